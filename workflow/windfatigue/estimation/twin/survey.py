@@ -18,7 +18,7 @@ RunTwin = Callable[[np.ndarray, np.ndarray], np.ndarray]
 _SPREAD_RUNS, _AIMED_RUNS, ROUND = 150, 300, 250
 _LEAST_ROUNDS = 2
 _SHARE_OF_TARGET = 0.35  # an eighth of the variance
-_RUNS_PER_COSTLY_RUN = 60  # of the budget; beyond that, costly runs are the better buy
+_RUNS_PER_COSTLY_RUN = 150  # of the budget: a fifth more CPU time, for a twin 750 times faster
 _WIDEST_SCATTER = 1.5  # a twin that scatters more than real runs do is worth no more rounds
 
 
