@@ -16,16 +16,19 @@ from windfatigue.commands.inputs import portable_inputs
 from windfatigue.commands.verify import check_result
 from windfatigue.config.study import Study
 from windfatigue.estimation.twin import survey
+from windfatigue.report.wording import number
 from windfatigue.simulators.openfast import deck, time_steps
 from windfatigue.simulators.run import RunFailed, RunOutput
 from windfatigue.simulators.twin.generators import WaveLaw, WindLaw, draw_inflow
 from windfatigue.simulators.twin.model import run_twin
 from windfatigue.steps import twin, twin_runs, twin_setup
+from windfatigue.steps.batches import as_case
 from windfatigue.steps.campaign import finished_campaign
+from windfatigue.steps.counting import count_run
 from windfatigue.steps.layout import Layout
 from windfatigue.steps.model import identify_model, read_model
 from windfatigue.steps.report import write_report
-from windfatigue.steps.solvers import OpenFastSolver
+from windfatigue.steps.solvers import INFLOW, OpenFastSolver
 from windfatigue.steps.twin_setup import TwinModel, derive_twin
 
 TRANSIENT, DURATION, STRENGTH = 5.0, 25.0, 1.2
@@ -102,6 +105,25 @@ def test_the_result_is_the_solvers_and_its_error_the_twins_own(paired):
     assert (result["twin_gain"] > 9).all()
 
 
+def test_equivalent_loads_are_as_good_as_the_damage(paired):
+    """Against a run in every second state."""
+    _, result = paired
+    campaign, _ = finished_campaign(LAYOUT)
+    problem, study = campaign.problem, campaign.study
+    solver = OpenFastSolver(study.simulator, (INFLOW,))
+    rows = np.flatnonzero(problem.weights)[::2]
+    states = problem.states.iloc[rows].assign(seed=23 * rows + 1).to_dict("records")
+    runs = (stand_in(solver, as_case(state), None, 0).loads for state in states)
+    loads = np.array([count_run(study, campaign.model.tubes, run)[1] for run in runs])
+    weights = problem.weights[rows] / problem.weights[rows].sum()
+    powers = problem.at_hotspots(rows, loads) ** 4
+    mean = weights @ powers
+    error = mean**0.25 * np.sqrt(weights**2 @ (powers - mean) ** 2) / mean / 4
+    load, std = result["equivalent_load"].values, result["equivalent_load_std"].values
+    assert (np.abs(load - mean**0.25) < 3 * np.hypot(std, error)).all()
+    assert (std / load < 0.5 * result["damage_std"] / result["damage"]).all()
+
+
 def test_the_saved_surrogate_and_the_report_have_the_twins_help(paired):
     _, result = paired
     campaign, _ = finished_campaign(LAYOUT)
@@ -111,6 +133,7 @@ def test_the_saved_surrogate_and_the_report_have_the_twins_help(paired):
     write_report(campaign.study, LAYOUT, LAYOUT.report)
     page = LAYOUT.report.read_text()
     assert "The twin against OpenFAST" in page
+    assert f"± {number(float(result['equivalent_load_std'][0]) / 1e6, 2)} MN m" in page
     assert "were saved" in page or "saved no runs" in page
 
 

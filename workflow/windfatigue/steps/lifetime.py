@@ -8,11 +8,11 @@ import xarray as xr
 
 from windfatigue.config.study import Study
 from windfatigue.errors import InputError
-from windfatigue.estimation.loop import Status, estimate_only
-from windfatigue.estimation.reweighting import pooled
+from windfatigue.estimation.loop import Status
 from windfatigue.metocean.variability import year_to_year_error
 from windfatigue.steps.campaign import Campaign
 from windfatigue.steps.cycle import COUPLED_PREFIX, runs_per_life
+from windfatigue.steps.equivalent_loads import equivalent_loads
 from windfatigue.steps.files import opening, publish, read_dataset, variable, write_dataset
 from windfatigue.steps.layout import Layout
 from windfatigue.steps.population import with_idling
@@ -103,24 +103,6 @@ def _site_errors(campaign: Campaign, surrogate: DamageSurrogate, damage: np.ndar
     }
 
 
-def _equivalent_loads(progress: Progress, table: xr.Dataset, groups: np.ndarray) -> Variables:
-    """The m-th root of the mean m-th power, estimated from the same runs as the damage."""
-    campaign, loads = progress.campaign, table["equivalent_load"].values
-    slope, scale = campaign.study.fatigue.del_slope, np.nanmax(loads) or 1.0
-    history = campaign.history(progress.last_batch, (loads / scale) ** slope)
-    settings = campaign.estimator.model_copy(update={"converge": "all"})
-    moments = estimate_only(*pooled(campaign.problem, history), settings)
-    mean = scale * np.maximum(moments.mean, 0) ** (1 / slope)
-    labels = [spot.label for spot in campaign.study.details]
-    units = dict(zip(labels, table.attrs["load_units"].split(","), strict=True))
-    meaning = f"damage-equivalent load range at 1 Hz and slope {slope:g}, in equivalent_load_units"
-    return {
-        "equivalent_load": variable("hotspot", mean, meaning, ""),
-        "equivalent_load_std": variable("hotspot", mean * moments.cov / slope, "its error", ""),
-        "equivalent_load_units": variable("hotspot", [units[g] for g in groups], "its unit", ""),
-    }
-
-
 def current_result(progress: Progress) -> tuple[xr.Dataset, DamageSurrogate]:
     """The result and the surrogate after the latest cycle, whether or not it is the last."""
     campaign, table = progress.campaign, read_dataset(progress.damage_table)
@@ -159,8 +141,7 @@ def write_lifetime(study: Study, layout: Layout, output: Path) -> None:
     if result.attrs["status"] == Status.RUNNING or not progress.is_final:
         raise InputError(f"Files of this study were removed. Delete {layout.work} and rerun.")
     if not study.gives_damage:
-        table = read_dataset(progress.damage_table)
-        result = result.assign(_equivalent_loads(progress, table, result["group"].values))
+        result = result.assign(equivalent_loads(progress))
     surrogate.save(layout.surrogate)
     if progress.campaign.model.twin:
         publish(progress.twin_table, layout.twin)

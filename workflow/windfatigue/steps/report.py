@@ -74,16 +74,17 @@ def _groups(campaign: Campaign, result: xr.Dataset) -> list[Group]:
     ]
 
 
+def _load_text(load: float, std: float, unit: str) -> str:
+    scale, unit = (1e6, "MN m") if unit == "N m" else (1.0, unit)
+    return f"{number(load / scale)} ± {number(std / scale, 2)} {unit}"
+
+
 def _columns(study: Study, result: xr.Dataset) -> dict[str, list[str]]:
     columns = {"CoV": [percent(cov, 2) for cov in _cov(result).values]}
     if "equivalent_load" in result:
-        loads = zip(
-            result["equivalent_load"].values, result["equivalent_load_units"].values, strict=True
-        )
-        columns[f"Equivalent load range (1 Hz, m = {study.fatigue.del_slope:g})"] = [
-            f"{number(load / 1e6)} MN m" if unit == "N m" else f"{number(load)} {unit}"
-            for load, unit in loads
-        ]
+        parts = (result[f"equivalent_load{part}"].values for part in ("", "_std", "_units"))
+        heading = f"Equivalent load range (1 Hz, m = {study.fatigue.del_slope:g}) ± standard error"
+        columns[heading] = [_load_text(*load) for load in zip(*parts, strict=True)]
     return columns
 
 
