@@ -7,7 +7,7 @@ from scipy import special
 
 from windfatigue import InputError, estimate_mean
 from windfatigue.estimation.methods.auto.surrogate import Surrogate
-from windfatigue.estimation.twin import pairing
+from windfatigue.estimation.twin import outlook, paired
 
 SAMPLE = pd.DataFrame({"x": (np.arange(400) + 0.5) / 200})
 TRUTH = np.mean(SAMPLE.x**3 + 0.1)
@@ -100,19 +100,19 @@ def test_a_wild_own_surrogate_cannot_spoil_a_good_twin(monkeypatch):
     monkeypatch.setattr(Surrogate, "predict_population", wild_where_mild)
     for share in (0.2, 0.6):
         shares = np.array([1 - share, 0, share])
-        monkeypatch.setattr(pairing, "blend_shares", lambda *_, shares=shares: shares)
+        monkeypatch.setattr(outlook, "blend_shares", lambda *_, shares=shares: shares)
         result = estimate_mean(costly, SAMPLE, twin=good, max_runs=42, batch_size=30)
         assert abs(result.mean - TRUTH) < 3 * result.std < 0.5 * TRUTH
 
 
 def test_a_batch_is_measured_by_a_correction_that_has_not_seen_it(monkeypatch):
-    fitted, fit = [], pairing.fit_correction
+    fitted, fit = [], paired.fit_correction
 
     def spy(problem, rows, *arguments):
         fitted.append((len(rows), arguments[-1] is not None))
         return fit(problem, rows, *arguments)
 
-    monkeypatch.setattr(pairing, "fit_correction", spy)
+    monkeypatch.setattr(paired, "fit_correction", spy)
     estimate_mean(costly, SAMPLE, twin=good, target_cov=0.05, batch_size=20, max_runs=52)
     assert [cases for cases, measures in fitted if measures] == [12, 32]
 

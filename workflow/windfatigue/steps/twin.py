@@ -1,6 +1,7 @@
 """The twin's steps: choosing the first batch, and meeting each batch's wind and waves."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,10 @@ import xarray as xr
 
 from windfatigue.config.study import Study
 from windfatigue.estimation import loop
-from windfatigue.estimation.history import Batch, seeded_batch
+from windfatigue.estimation.history import Batch, Choice
+from windfatigue.estimation.methods import auto
+from windfatigue.estimation.problem import Problem
+from windfatigue.estimation.settings import EstimatorSettings
 from windfatigue.estimation.twin.survey import (
     Survey,
     completed,
@@ -28,11 +32,12 @@ from windfatigue.steps.twin_table import damage_variable, read_survey, survey_da
 
 
 def first_batch(campaign: Campaign) -> Batch:
-    problem, settings = campaign.problem, campaign.estimator
-    with loop.one_thread():
-        atlas = rough_atlas(problem, TwinRunner(campaign, derive_twin(campaign.study)).free)
-        choice = first_rows(atlas, settings, settings.design_size(len(problem.input_names)))
-    return seeded_batch(problem, choice, np.array([], dtype=int), settings.seeds_per_case, {})
+    runner = TwinRunner(campaign, derive_twin(campaign.study))
+
+    def start(problem: Problem, settings: EstimatorSettings, size: int) -> Choice:
+        return first_rows(rough_atlas(problem, runner.free), settings, size)
+
+    return loop.first_batch(campaign.problem, campaign.estimator, replace(auto.METHOD, start=start))
 
 
 def _calibrated_twin(campaign: Campaign) -> TwinModel:

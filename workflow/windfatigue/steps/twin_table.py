@@ -8,7 +8,7 @@ import xarray as xr
 from windfatigue.estimation.method import Method
 from windfatigue.estimation.twin.atlas import Atlas
 from windfatigue.estimation.twin.method import twinned
-from windfatigue.estimation.twin.pairing import Twin
+from windfatigue.estimation.twin.paired import Twin
 from windfatigue.estimation.twin.survey import Survey
 from windfatigue.steps.campaign import Campaign, calibration_attributes, read_calibration
 from windfatigue.steps.files import read_dataset

@@ -11,7 +11,7 @@ from windfatigue.estimation.methods import auto
 from windfatigue.estimation.problem import Problem
 from windfatigue.estimation.settings import EstimatorSettings
 from windfatigue.estimation.twin.atlas import Atlas
-from windfatigue.estimation.twin.pairing import Twin
+from windfatigue.estimation.twin.paired import Twin
 from windfatigue.estimation.twin.survey import (
     RunTwin,
     Survey,

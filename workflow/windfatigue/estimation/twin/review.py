@@ -10,7 +10,7 @@ from windfatigue.estimation.methods.auto.surrogate import Surrogate, calibrate_s
 from windfatigue.estimation.reweighting import case_weights
 from windfatigue.estimation.settings import EstimatorSettings
 from windfatigue.estimation.twin.atlas import plain_history
-from windfatigue.estimation.twin.pairing import Twin
+from windfatigue.estimation.twin.paired import Twin
 
 _SURVEYED_STAND_INS = 500
 

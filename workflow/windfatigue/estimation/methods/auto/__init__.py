@@ -21,7 +21,7 @@ from windfatigue.estimation.regimes import visiting_every_regime
 from windfatigue.estimation.settings import EstimatorSettings
 
 if TYPE_CHECKING:  # the twin builds on this package
-    from windfatigue.estimation.twin.pairing import Twin
+    from windfatigue.estimation.twin.paired import Twin
 
 _FEWEST_RANDOM_CASES = 40
 # Many length scales can be fitted to a batch's own cases, whose residuals then come out too small.
