@@ -7,15 +7,14 @@ Delete that file after changing an estimator. `builtin-buoy` needs benchmarks/br
 """
 
 import argparse
-import json
 import time
 from pathlib import Path
 from typing import get_args
 
 import numpy as np
-import pandas as pd
 
 from mean_problems import HELD_OUT, TUNING, problem_named
+from repeats import repeated
 from windfatigue import estimate_mean
 from windfatigue.estimation.settings import MethodName
 
@@ -65,10 +64,6 @@ def one_repeat(name, method, seed, max_runs, target_cov):
     }
 
 
-def read_store(store):
-    return [json.loads(line) for line in store.read_text().splitlines()] if store.exists() else []
-
-
 def print_table(table):
     print(
         "| Problem | Site CoV | Target | Method | Repeats | Runs | Over floor | Bias | RMS error "
@@ -94,7 +89,6 @@ def main():
     parser.add_argument("--target-cov", type=float, help="in place of each problem's own")
     parser.add_argument("--store", type=Path, default=Path("results/benchmarks/estimators.jsonl"))
     given = parser.parse_args()
-    given.store.parent.mkdir(parents=True, exist_ok=True)
 
     settings = {"max_runs": given.max_runs, "target_cov": given.target_cov}
     wanted = [
@@ -103,18 +97,7 @@ def main():
         for name in given.problems
         for method in given.methods
     ]
-
-    def key(row):
-        return tuple(row[name] for name in wanted[0])
-
-    done = {key(row): row for row in read_store(given.store)}
-    for repeat in wanted:
-        if key(repeat) not in done:
-            done[key(repeat)] = repeat | one_repeat(*repeat.values())
-            with given.store.open("a") as file:
-                file.write(json.dumps(done[key(repeat)]) + "\n")
-
-    table = pd.DataFrame(done[key(repeat)] for repeat in wanted)
+    table = repeated(one_repeat, wanted, given.store)
     for title, held_out in (("Used in tuning", False), ("Held out", True)):
         if len(part := table[table.problem.isin(TUNING) != held_out]):
             print(f"\n{title}:\n")

@@ -7,15 +7,14 @@ changing a method.
 """
 
 import argparse
-import json
 import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from estimators import read_store
 from reliability_problems import CASES, HELD_OUT, PAPERS, RARE
+from repeats import repeated
 from windfatigue import estimate_failure_probability
 from windfatigue.reliability.driver import solve
 from windfatigue.reliability.limit_state import LimitState
@@ -116,25 +115,15 @@ def main():
     given = parser.parse_args()
     if given.references:
         return print_references()
-    given.store.parent.mkdir(parents=True, exist_ok=True)
 
-    done = {(row["problem"], row["method"], row["seed"]): row for row in read_store(given.store)}
     wanted = [
-        (name, method, seed)
+        {"problem": name, "method": method, "seed": seed}
         for seed in range(given.repeats)
         for name in given.problems
         for method in methods_for(name)
         if method in (given.methods or [method])
     ]
-    for key in wanted:
-        if key not in done:
-            done[key] = dict(zip(("problem", "method", "seed"), key, strict=True)) | one_repeat(
-                *key
-            )
-            with given.store.open("a") as file:
-                file.write(json.dumps(done[key]) + "\n")
-
-    table = pd.DataFrame(done[key] for key in wanted)
+    table = repeated(one_repeat, wanted, given.store)
     for title, names in (("Ren's examples", PAPERS), ("Rare events", RARE), ("Held out", HELD_OUT)):
         if len(part := table[table.problem.isin(names)]):
             print(f"\n{title}:\n")

@@ -7,14 +7,12 @@ changing the method.
 """
 
 import argparse
-import json
 from itertools import product
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
-from estimators import read_store
+from repeats import repeated
 from twin_problems import twin_problem
 from windfatigue import estimate_mean
 
@@ -32,9 +30,6 @@ def one_repeat(name, twin, seed):
         twin=problem.twins[twin],
     )
     return {
-        "problem": name,
-        "twin": twin,
-        "seed": seed,
         "target": problem.target_cov,
         "runs": result.n_runs,
         "twin_runs": result.n_twin_runs,
@@ -68,16 +63,13 @@ def main():
     parser.add_argument("--repeats", type=int, default=100)
     parser.add_argument("--store", type=Path, default=Path("results/benchmarks/twin.jsonl"))
     given = parser.parse_args()
-    given.store.parent.mkdir(parents=True, exist_ok=True)
 
-    done = {(row["problem"], row["twin"], row["seed"]): row for row in read_store(given.store)}
-    repeats = product(given.problems, given.twins, range(given.repeats))
-    wanted = [repeat for repeat in repeats if repeat[1] in twin_problem(repeat[0]).twins]
-    for repeat in sorted(set(wanted) - set(done), key=lambda repeat: repeat[::-1]):
-        done[repeat] = one_repeat(*repeat)
-        with given.store.open("a") as file:
-            file.write(json.dumps(done[repeat]) + "\n")
-    print_table(pd.DataFrame(done[repeat] for repeat in wanted))
+    wanted = [
+        {"problem": name, "twin": twin, "seed": seed}
+        for seed, name, twin in product(range(given.repeats), given.problems, given.twins)
+        if twin in twin_problem(name).twins
+    ]
+    print_table(repeated(one_repeat, wanted, given.store))
 
 
 if __name__ == "__main__":
