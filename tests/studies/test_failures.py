@@ -229,6 +229,9 @@ def test_check_reports_the_change_at_half_the_time_step(openfast, capsys):
     assert "Weighted over these 2 cases: +700.0%" in (said := capsys.readouterr().out)
     assert "standard error is about 0.0%" in said
     assert "exceeds target_cov" in said
+    assert "may be chance" not in said
+    main(["check", "--configfile", "study.yaml", "--time-step", "1"])
+    assert "may be chance" in capsys.readouterr().out
 
 
 def test_a_later_format_is_refused(here):

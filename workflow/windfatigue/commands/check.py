@@ -119,6 +119,7 @@ def _compare_time_steps(study: Study, tubes: Tubes, sample: xr.Dataset, count: i
     coarse, fine = np.sum(totals, axis=0)
     change = _change(coarse, fine)
     print(f"Weighted over these {len(totals)} cases: {change:+.1%}. No interval covers this bias.")
+    error = np.inf
     if len(totals) > 1:
         # Below rated wind, another step also turns the blades into other gusts.
         others = [_change(*(np.array([coarse, fine]) - one)) for one in totals]
@@ -126,6 +127,8 @@ def _compare_time_steps(study: Study, tubes: Tubes, sample: xr.Dataset, count: i
         print(f"Its standard error is about {error:.1%}. More cases would lower that.")
     if abs(change) > study.estimator.target_cov:
         print("Warning: it exceeds target_cov. Lower simulator.overrides.OpenFAST.DT.")
+        if abs(change) < 2 * error:
+            print("With so few cases that may be chance, so try more first.")
 
 
 def check(configfile: Path | None, time_step_cases: int) -> None:
