@@ -203,3 +203,14 @@ def test_a_builtin_study_takes_its_turbine_from_a_deck(tmp_path, monkeypatch):
     portable, copies = portable_inputs(campaign.study)
     assert copies[portable.simulator.deck] == files[0]
     assert len(copies) == len(files)
+
+
+@pytest.mark.parametrize(("kind", "effect"), [("builtin", "the loads"), ("openfast", "no bias")])
+def test_a_generic_controller_in_place_of_the_decks_is_announced(kind, effect, monkeypatch, capsys):
+    study = Study.parse(STUDY | {"simulator": {"kind": kind, "deck": "turbine.fst"}})
+    monkeypatch.setattr(deck, "read_deck", lambda *_: ideal_deck())
+    twin_setup.warn_of_generic_controller(study, twin=kind == "openfast")
+    assert not capsys.readouterr().out
+    monkeypatch.setattr(deck, "read_deck", lambda *_: ideal_deck(ROSCO=None))
+    twin_setup.warn_of_generic_controller(study, twin=kind == "openfast")
+    assert effect in capsys.readouterr().out

@@ -24,7 +24,7 @@ from windfatigue.steps.reliability_ranges import check_reported, parameter_media
 from windfatigue.steps.simulate import attempt
 from windfatigue.steps.site import fitted_site
 from windfatigue.steps.solvers import Solver, extra_channels, solver_for
-from windfatigue.steps.twin_setup import why_no_twin
+from windfatigue.steps.twin_setup import warn_of_generic_controller, why_no_twin
 
 _TRIAL_SECONDS = 8.0
 _TRIAL_SAMPLE = 4096
@@ -143,9 +143,11 @@ def check(configfile: Path | None, time_step_cases: int) -> None:
     print(f"ok  {study.simulator.kind} model, with its hub at {hub_height:g} m")
     for name, version in solver.versions().items():
         print(f"ok  {name} {version}")
+    reason = ""
     if isinstance(study.simulator, OpenFast):
         reason = why_no_twin(study)
         print(f"    no twin, since {reason}" if reason else "ok  twin derived from the deck")
+    warn_of_generic_controller(study, twin=not reason)
     download_records(study)
     check_site(study, hub_height)
     site, _ = fitted_site(study, hub_height)

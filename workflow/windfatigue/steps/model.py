@@ -15,7 +15,7 @@ from windfatigue.steps.hotspots import check_hotspots
 from windfatigue.steps.layout import Layout
 from windfatigue.steps.reliability_ranges import check_parameters
 from windfatigue.steps.solvers import INFLOW, extra_channels, solver_for, wind_speeds
-from windfatigue.steps.twin_setup import why_no_twin
+from windfatigue.steps.twin_setup import warn_of_generic_controller, why_no_twin
 
 
 @dataclass(frozen=True)
@@ -115,6 +115,7 @@ def identify_model(study: Study, layout: Layout, output: Path) -> None:
     check_parameters(study)
     definition, versions = solver.definition(), solver.versions()
     twin = _has_twin(study, layout, definition, versions)
+    warn_of_generic_controller(study, twin)
     channels = [*extra_channels(study), *[INFLOW] * twin]
     same = [m for m in stored_models(layout, definition, channels) if m.versions == versions]
     most_used = max(

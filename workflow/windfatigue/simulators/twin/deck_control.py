@@ -20,9 +20,14 @@ _RATED_WIND = 11.0  # m/s, of a generic controller whose rated torque the deck d
 _UNSET = 9999.9  # what decks put in ServoDyn's unused lines
 
 
+def follows_rosco(deck: Deck) -> bool:
+    """If not, the derived turbine has a generic controller."""
+    return "ROSCO" in deck and deck["ServoDyn"].integer("VSContrl") == 5
+
+
 def derive_controller(deck: Deck, blade: Blade, inertia: float) -> Controller:
     """`inertia` (kg m²) is that of all that turns, on the rotor's shaft."""
-    if "ROSCO" in deck and deck["ServoDyn"].integer("VSContrl") == 5:
+    if follows_rosco(deck):
         return _from_rosco(deck, blade)
     return _generic(deck, blade, inertia)
 
@@ -126,7 +131,10 @@ def _notches(rosco: InputFile) -> tuple[Table, ...]:
 def _estimator(deck: Deck, efficiency: float) -> WindEstimator:
     rosco = deck["ROSCO"]
     if (power := power_table(deck.texts.get(rosco.text("PerfFileName")))) is None:
-        raise InputError("its controller's table of power coefficients cannot be read")
+        raise InputError(
+            "its controller's table of power coefficients, which ROSCO's PerfFileName names, is "
+            "missing or holds something other than numbers and comments"
+        )
     return WindEstimator(
         radius=rosco.number("WE_BladeRadius"),
         inertia=rosco.number("WE_Jtot"),
