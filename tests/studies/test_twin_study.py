@@ -21,7 +21,7 @@ from windfatigue.simulators.openfast import deck, time_steps
 from windfatigue.simulators.run import RunFailed, RunOutput
 from windfatigue.simulators.twin.generators import WaveLaw, WindLaw, draw_inflow
 from windfatigue.simulators.twin.model import run_twin
-from windfatigue.steps import twin, twin_runs, twin_setup
+from windfatigue.steps import summary, twin, twin_runs, twin_setup
 from windfatigue.steps.batches import as_case
 from windfatigue.steps.campaign import finished_campaign
 from windfatigue.steps.counting import count_run
@@ -192,10 +192,12 @@ def test_a_builtin_study_takes_its_turbine_from_a_deck(tmp_path, monkeypatch):
         run_steps(config)
 
     monkeypatch.setattr("windfatigue.simulators.openfast.deck_files", lambda _: files)
-    monkeypatch.setattr(deck, "read_deck", lambda *_: ideal_deck())
+    monkeypatch.setattr(deck, "read_deck", lambda *_: ideal_deck(ROSCO=None))
     monkeypatch.setattr(time_steps, "set_time_steps", lambda *_: None)
-    assert run_steps(config)["damage"].max() > 0
+    result = run_steps(config)
+    assert result["damage"].max() > 0
     campaign, _ = finished_campaign(Layout(Path("results/toy")))
+    assert any("a generic one" in text for text in summary.warnings(campaign.study, result))
     states = campaign.problem.states
     assert campaign.model.hub_height == HUB_HEIGHT
     assert campaign.model.tubes["mudline"] == pytest.approx([6.0, 0.05])
@@ -203,14 +205,3 @@ def test_a_builtin_study_takes_its_turbine_from_a_deck(tmp_path, monkeypatch):
     portable, copies = portable_inputs(campaign.study)
     assert copies[portable.simulator.deck] == files[0]
     assert len(copies) == len(files)
-
-
-@pytest.mark.parametrize(("kind", "effect"), [("builtin", "the loads"), ("openfast", "no bias")])
-def test_a_generic_controller_in_place_of_the_decks_is_announced(kind, effect, monkeypatch, capsys):
-    study = Study.parse(STUDY | {"simulator": {"kind": kind, "deck": "turbine.fst"}})
-    monkeypatch.setattr(deck, "read_deck", lambda *_: ideal_deck())
-    twin_setup.warn_of_generic_controller(study, twin=kind == "openfast")
-    assert not capsys.readouterr().out
-    monkeypatch.setattr(deck, "read_deck", lambda *_: ideal_deck(ROSCO=None))
-    twin_setup.warn_of_generic_controller(study, twin=kind == "openfast")
-    assert effect in capsys.readouterr().out

@@ -16,6 +16,7 @@ from windfatigue.simulators.process import last_lines
 from windfatigue.simulators.run import Case, RunFailed, RunOutput
 from windfatigue.steps.batches import as_case
 from windfatigue.steps.counting import Tubes, count_run
+from windfatigue.steps.deck_warnings import deck_warnings
 from windfatigue.steps.downloads import download_records
 from windfatigue.steps.example_deck import obtain_deck
 from windfatigue.steps.population import with_idling
@@ -24,7 +25,7 @@ from windfatigue.steps.reliability_ranges import check_reported, parameter_media
 from windfatigue.steps.simulate import attempt
 from windfatigue.steps.site import fitted_site
 from windfatigue.steps.solvers import Solver, extra_channels, solver_for
-from windfatigue.steps.twin_setup import warn_of_generic_controller, why_no_twin
+from windfatigue.steps.twin_setup import why_no_twin
 
 _TRIAL_SECONDS = 8.0
 _TRIAL_SAMPLE = 4096
@@ -147,7 +148,8 @@ def check(configfile: Path | None, time_step_cases: int) -> None:
     if isinstance(study.simulator, OpenFast):
         reason = why_no_twin(study)
         print(f"    no twin, since {reason}" if reason else "ok  twin derived from the deck")
-    warn_of_generic_controller(study, twin=not reason)
+    for warning in deck_warnings(study, twin=not reason):
+        print(f"Warning: {warning}")
     download_records(study)
     check_site(study, hub_height)
     site, _ = fitted_site(study, hub_height)

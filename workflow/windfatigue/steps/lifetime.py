@@ -130,6 +130,7 @@ def current_result(progress: Progress) -> tuple[xr.Dataset, DamageSurrogate]:
         simulator=study.simulator.kind,
         simulator_fingerprint=campaign.model.fingerprint,
         campaign=campaign.model.campaign,
+        deck_warnings=campaign.model.warnings,
         last_batch=np.int32(progress.last_batch),
         **{f"{name}_version": version for name, version in campaign.model.versions.items()},
     ), surrogate

@@ -15,14 +15,14 @@ from windfatigue.steps.hotspots import check_hotspots
 from windfatigue.steps.layout import Layout
 from windfatigue.steps.reliability_ranges import check_parameters
 from windfatigue.steps.solvers import INFLOW, extra_channels, solver_for, wind_speeds
-from windfatigue.steps.twin_setup import warn_of_generic_controller, why_no_twin
+from windfatigue.steps.twin_setup import why_no_twin
 
 
 @dataclass(frozen=True)
 class Model:
     """`definition`, `versions` and the extra `channels` kept decide which runs can be shared.
 
-    `campaign` and `twin` are the study's, and no part of the simulator.
+    `campaign`, `twin` and `warnings` are the study's, and no part of the simulator.
     """
 
     definition: dict[str, Any]
@@ -32,6 +32,7 @@ class Model:
     tubes: dict[str, list[float]]
     campaign: str = ""
     twin: bool = False
+    warnings: str = ""  # a line each
 
     @property
     def fingerprint(self) -> str:
@@ -109,13 +110,14 @@ def _has_twin(
 
 
 def identify_model(study: Study, layout: Layout, output: Path) -> None:
+    from windfatigue.steps.deck_warnings import deck_warnings  # every job imports this module
+
     solver = solver_for(study, extra_channels(study))
     structure = solver.structure()
     check_hotspots(study, structure)
     check_parameters(study)
     definition, versions = solver.definition(), solver.versions()
     twin = _has_twin(study, layout, definition, versions)
-    warn_of_generic_controller(study, twin)
     channels = [*extra_channels(study), *[INFLOW] * twin]
     same = [m for m in stored_models(layout, definition, channels) if m.versions == versions]
     most_used = max(
@@ -130,5 +132,8 @@ def identify_model(study: Study, layout: Layout, output: Path) -> None:
     )
     if most_used is None:
         _write_model(model, layout.runs(model.fingerprint) / "model.nc", study)
-    model = replace(model, twin=twin)
+    warnings = deck_warnings(study, twin)
+    for warning in warnings:
+        print(f"Warning: {warning}")
+    model = replace(model, twin=twin, warnings="\n".join(warnings))
     _write_model(replace(model, campaign=campaign_name(study, model)), output, study)

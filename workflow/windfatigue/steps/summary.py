@@ -32,6 +32,7 @@ def warnings(study: Study, result: xr.Dataset) -> list[str]:
             f"The twin gave no damage in {failed} runs. That costs runs, but adds no bias."
         )
     notes += result.attrs["site_warnings"].splitlines()
+    notes += result.attrs.get("deck_warnings", "").splitlines()
     for text, runs in zip(
         result["solver_warning"].values, result["solver_warning_runs"].values, strict=True
     ):

@@ -2,15 +2,14 @@
 
 import json
 from dataclasses import asdict, dataclass
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from windfatigue.config.hotspots import Ring
-from windfatigue.config.simulator import Builtin, OpenFast
+from windfatigue.config.simulator import OpenFast
 from windfatigue.config.study import Study
 from windfatigue.errors import InputError
 from windfatigue.simulators.run import SECTION_COMPONENTS
-from windfatigue.steps.solvers import OpenFastSolver, deck_path
+from windfatigue.steps.solvers import OpenFastSolver
 
 if TYPE_CHECKING:
     from windfatigue.simulators.builtin.turbine import Turbine
@@ -100,21 +99,3 @@ def why_no_twin(study: Study) -> str:
             raise InputError(f"estimator.twin: this study can have no twin: {reason}.") from None
         return reason
     return ""
-
-
-def warn_of_generic_controller(study: Study, twin: bool) -> None:
-    """Say so if a turbine that is derived from the study's deck lacks that deck's controller."""
-    settings = study.simulator
-    if isinstance(settings, OpenFast) and twin:
-        path, overrides = deck_path(settings), settings.overrides
-        effect = "The twin has a generic one, which costs runs but adds no bias."
-    elif isinstance(settings, Builtin) and settings.deck:
-        path, overrides = Path(settings.deck).expanduser(), {}
-        effect = "The builtin model runs a generic one in its place, which changes the loads."
-    else:
-        return
-    from windfatigue.simulators.openfast.deck import read_deck
-    from windfatigue.simulators.twin.deck_control import follows_rosco
-
-    if not follows_rosco(read_deck(path, overrides)):
-        print(f"Warning: the deck's controller is not ROSCO, or its file is unreadable. {effect}")
