@@ -137,6 +137,14 @@ def test_the_saved_surrogate_and_the_report_have_the_twins_help(paired):
     assert "were saved" in page or "saved no runs" in page
 
 
+@pytest.mark.parametrize(("gain", "expected"), [(500, 5000), (20, 1000), (1, 50)])
+def test_the_runs_saved_are_no_more_than_the_twins_own_scatter_allows(gain, expected):
+    """If a run scatters by 1, then 5,000 of them leave a variance of 2e-4."""
+    spot = {"damage_std_seed": 0.01, "damage_std_surrogate": 0, "damage_std_twin": 0.01}
+    spot |= {"n_runs": 100, "n_twin_runs": 9900, "twin_gain": gain}
+    assert summary.runs_without_twin(xr.Dataset(spot)) == expected
+
+
 def test_verifying_repeats_the_twins_runs(paired, capsys):
     check_result(LAYOUT, same_environment=True)
     assert "the same damage and standard error" in capsys.readouterr().out

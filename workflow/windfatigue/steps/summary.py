@@ -63,11 +63,18 @@ def limits(study: Study, result: xr.Dataset) -> list[str]:
 
 
 def runs_without_twin(spot: xr.Dataset) -> int:
-    """About how many runs the same error would take with the twin's cases, but unpaired."""
+    """About how many runs the same error would take unpaired: the lesser of two generous figures.
+
+    One scales the cases' variance by `twin_gain`, though they were not drawn to be run unpaired.
+    The other adds the scatter of one run of the twin, as if all its runs had been random.
+    """
     of_cases = float(spot["damage_std_seed"] ** 2 + spot["damage_std_surrogate"] ** 2)
-    allowed = of_cases + float(spot["damage_std_twin"] ** 2)
-    share = of_cases / allowed if allowed else 1.0
-    return round(float(f"{int(spot['n_runs']) * float(spot['twin_gain']) * share:.2g}"))
+    of_twin, runs = float(spot["damage_std_twin"] ** 2), int(spot["n_runs"])
+    if not of_cases + of_twin:
+        return runs
+    by_gain = runs * of_cases * float(spot["twin_gain"])
+    by_twin = runs * of_cases + int(spot["n_twin_runs"]) * of_twin
+    return round(float(f"{min(by_gain, by_twin) / (of_cases + of_twin):.2g}"))
 
 
 def print_summary(study: Study, result: xr.Dataset, path: Path) -> None:

@@ -19,7 +19,7 @@ _SURVEYED_STAND_INS = 500
 class Review:
     """Attributes:
     variance_ratio: (h,) of the random cases' residuals, without their paired runs over with
-        them. The twin's help in choosing the cases is in both, so the gain is at least this.
+        them. A few cases can dominate it.
     stand_ins: the twin's own runs, corrected to what the simulator would have given.
     """
 
