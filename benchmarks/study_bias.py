@@ -1,46 +1,122 @@
-"""What halving OpenFAST's time step does to a finished study's damage, according to its twin.
+"""What the time step and the transient do to the damage of a finished OpenFAST study with a twin.
 
-python benchmarks/twin_time_step.py results/virginia-openfast [RUNS]
+python benchmarks/study_bias.py results/virginia-openfast [--cases 24] [--twin-runs 2000]
 
-Run it where the study ran. It covers only the effects of the step that the twin copies.
+Run it where the study ran. OpenFAST's runs at half the step are kept in --store.
 """
 
-import sys
+import argparse
+import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from windfatigue.estimation.methods.auto.readout import readout_for
+from windfatigue.estimation.reweighting import case_weights
+from windfatigue.estimation.sampling import thinned
+from windfatigue.steps.batches import batch_cases
 from windfatigue.steps.campaign import finished_campaign
+from windfatigue.steps.counting import count_run
+from windfatigue.steps.files import read_dataset
 from windfatigue.steps.layout import Layout
-from windfatigue.steps.twin_runs import TwinRunner
-from windfatigue.steps.twin_setup import derive_twin
+from windfatigue.steps.runs import RunStore
+from windfatigue.steps.simulate import attempt
+from windfatigue.steps.solvers import solver_for
+from windfatigue.steps.twin_runs import TwinRunner, processes
+from windfatigue.steps.twin_setup import TwinModel, derive_twin
 from windfatigue.steps.twin_table import read_survey
 
-
-def with_step(study, share):
-    """For a study that overrides OpenFAST's DT and DT_Out."""
-    overrides = study.simulator.overrides
-    main = overrides["OpenFAST"] | {"DT": share * overrides["OpenFAST"]["DT"]}
-    simulator = study.simulator.model_copy(update={"overrides": overrides | {"OpenFAST": main}})
-    return study.model_copy(update={"simulator": simulator})
+LONG_TRANSIENT = 1200.0  # s: three time constants of a mode at 0.2 Hz with 0.2 % damping
+TWIN_PAIRS = 250
 
 
-def main(folder, runs=250):
-    campaign, _ = finished_campaign(Layout(Path(folder)))
-    survey = read_survey(campaign, campaign.layout.twin).part(slice(int(runs)))
-    governing = np.argmax(survey.atlas.mean)
+def print_change(label, before, after):
+    """From the terms of two sums over the same cases, with the jackknife's error."""
+    others = (after.sum() - after) / (before.sum() - before)
+    error = np.sqrt(len(before) - 1) * others.std()
+    print(f"{label}, {len(before)} runs: {after.sum() / before.sum() - 1:+.1%} ± {error:.1%}")
+
+
+def stored_damage(campaign, store, case):
+    return count_run(campaign.study, campaign.model.tubes, store.read(case).loads)[0]
+
+
+def run_at_half_step(study, store, case):
+    if not store.has(case):
+        output = attempt(study, solver_for(study, ()), case, 1)
+        store.write(study, case, replace(output, details={**output.details, "attempts": 1}))
+
+
+def openfast_at_half_step(campaign, last_batch, spot, count, folder, pool):
+    """The study's random cases, drawn again by their share of the damage."""
+    cases = [case for n in range(last_batch + 1) for case in batch_cases(campaign.batch_path(n))]
+    runs = np.array([stored_damage(campaign, campaign.store, case) for case in cases])
+    history = campaign.history(last_batch, runs)
+    readout, weights = readout_for(campaign.problem), case_weights(campaign.problem, history)
+    coarse = weights * readout(history.rows, runs)[:, spot]
+    picked, inclusion = thinned(coarse, count, np.random.default_rng(0))
+
+    store, chosen = RunStore(folder / campaign.model.fingerprint), [cases[n] for n in picked]
+    store.folder.mkdir(parents=True, exist_ok=True)
+    list(pool.map(run_at_half_step, [campaign.study] * count, [store] * count, chosen))
+    runs = np.array([stored_damage(campaign, store, case) for case in chosen])
+    fine = weights[picked] * readout(history.rows[picked], runs)[:, spot]
+    for case, change in zip(chosen, fine / coarse[picked] - 1, strict=True):
+        print(f"  {case.wind_speed:4.1f} m/s, Hs {case.hs:.1f} m: {change:+.1%}")
+    print_change("Half the step, OpenFAST", coarse[picked] / inclusion, fine / inclusion)
+
+
+def changed(campaign, **settings):
+    simulator = campaign.study.simulator.model_copy(update=settings)
+    return replace(campaign, study=campaign.study.model_copy(update={"simulator": simulator}))
+
+
+def twin_at_half_step(campaign, survey, spot, pool):
+    """Only the effects that the twin copies. The study must override OpenFAST's DT and DT_Out."""
+    overrides = campaign.study.simulator.overrides
 
     def terms(share):
-        runner = TwinRunner(campaign, derive_twin(with_step(campaign.study, share)))
-        damage = survey.atlas.readout(survey.rows, runner.free(survey.rows, survey.seeds))
-        return survey.stands_for * damage[:, governing]
+        main = overrides["OpenFAST"] | {"DT": share * overrides["OpenFAST"]["DT"]}
+        twin = derive_twin(changed(campaign, overrides=overrides | {"OpenFAST": main}).study)
+        damage = TwinRunner(campaign, twin, pool).free(survey.rows, survey.seeds)
+        return survey.stands_for * survey.atlas.readout(survey.rows, damage)[:, spot]
 
-    coarse, fine = terms(1), terms(0.5)
-    ratio = fine.sum() / coarse.sum()
-    error = np.linalg.norm(fine - ratio * coarse) / coarse.sum()
-    print(f"{len(coarse)} pairs of runs: {ratio - 1:+.1%} ± {error:.1%} at half the time step.")
-    print(f"Single runs change by {np.log(fine / coarse).std():.0%} (standard deviation).")
+    print_change("Half the step, twin", terms(1), terms(0.5))
+
+
+def twin_after_long_transient(campaign, survey, count, spot, pool):
+    """A longer sea is another sea, so the runs are not paired: both means use the atlas."""
+    longer = changed(campaign, transient=LONG_TRANSIENT)
+    # The wind repeats instead: ScaleIEC would give ten minutes of a longer field less turbulence.
+    twin = TwinModel.from_attributes(read_dataset(campaign.layout.twin).attrs)
+    runner = TwinRunner(longer, replace(twin, waves=derive_twin(longer.study).waves), pool)
+    part = survey.part(slice(count))
+    part = replace(part, outputs=runner.free(part.rows, part.seeds))
+    terms = [survey.atlas.mean[spot] + each.terms()[:, spot] for each in (survey, part)]
+    error = np.hypot(*(each.std() / np.sqrt(len(each)) / each.mean() for each in terms))
+    ratio = terms[1].mean() / terms[0].mean()
+    label = f"A transient of {LONG_TRANSIENT:g} s, twin, {len(part.rows)} runs"
+    print(f"{label}: {ratio - 1:+.1%} ± {ratio * error:.1%}")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("study", type=Path)
+    parser.add_argument("--cases", type=int, default=24, help="for OpenFAST at half the step")
+    parser.add_argument("--twin-runs", type=int, default=2000, help="a multiple of 250")
+    parser.add_argument("--store", type=Path, default=Path("results/benchmarks/half_step"))
+    given = parser.parse_args()
+    campaign, last_batch = finished_campaign(Layout(given.study))
+    spot = int(np.argmax(read_dataset(campaign.layout.lifetime)["damage"].values))
+    with processes(max(os.cpu_count(), 2)) as pool:
+        if given.twin_runs:
+            survey = read_survey(campaign, campaign.layout.twin)
+            twin_at_half_step(campaign, survey.part(slice(TWIN_PAIRS)), spot, pool)
+            twin_after_long_transient(campaign, survey, given.twin_runs, spot, pool)
+        if given.cases:
+            openfast_at_half_step(campaign, last_batch, spot, given.cases, given.store, pool)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main()

@@ -1,5 +1,5 @@
 # The IEA 15 MW monopile in OpenFAST, with its twin, on five years of a real buoy.
-# These settings are for speed, not for design: `windfatigue check --time-step` shows their cost.
+# These settings are for speed, not for design: docs/twin.md gives the biases that they cause.
 name: virginia-openfast
 site:
   ndbc: {station: "44014", years: [2014, 2015, 2016, 2017, 2018]}
