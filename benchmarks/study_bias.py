@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from windfatigue.estimation.methods.auto.readout import readout_for
+from windfatigue.estimation.ratio import ratio_of_sums
 from windfatigue.estimation.reweighting import case_weights
 from windfatigue.estimation.sampling import thinned
 from windfatigue.steps.batches import batch_cases
@@ -32,10 +33,8 @@ TWIN_PAIRS = 250
 
 
 def print_change(label, before, after):
-    """From the terms of two sums over the same cases, with the jackknife's error."""
-    others = (after.sum() - after) / (before.sum() - before)
-    error = np.sqrt(len(before) - 1) * others.std()
-    print(f"{label}, {len(before)} runs: {after.sum() / before.sum() - 1:+.1%} ± {error:.1%}")
+    ratio, error = ratio_of_sums(after, before)
+    print(f"{label}, {len(before)} runs: {ratio - 1:+.1%} ± {error:.1%}")
 
 
 def stored_damage(campaign, store, case):

@@ -23,13 +23,17 @@ def ratio_of_means(
         weights[cases, None] * readout(history.rows[cases], values[cases])
         for values in (other, history.outputs)
     )
-    count, known = len(cases), np.count_nonzero(below, axis=0) > 1
+    known = np.count_nonzero(below, axis=0) > 1
     ratio, std = np.full((2, below.shape[1]), np.nan)
     if known.any():
-        above, below = above[:, known], below[:, known]
-        ratio[known] = above.sum(axis=0) / below.sum(axis=0)
-        std[known] = np.sqrt(count - 1) * np.std(_all_but_one(above) / _all_but_one(below), axis=0)
+        ratio[known], std[known] = ratio_of_sums(above[:, known], below[:, known])
     return ratio, std
+
+
+def ratio_of_sums(above: np.ndarray, below: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Of paired terms along the first axis, with the jackknife's standard error."""
+    std = np.sqrt(len(above) - 1) * np.std(_all_but_one(above) / _all_but_one(below), axis=0)
+    return above.sum(axis=0) / below.sum(axis=0), std
 
 
 def _all_but_one(terms: np.ndarray) -> np.ndarray:
