@@ -46,14 +46,24 @@ class Detail(Section):
     ultimate_strength: float | None = Field(None, gt=0, le=10_000)
     """In MPa, or the curve's unit. If given, Goodman's mean-stress correction applies."""
     thickness: PositiveFloat | None = None
-    """Of the wall, in m. A ring takes the model's own if it is left out."""
+    """Of the wall, in m. On a ring it sets the section's area and modulus, and so the stress; left
+    out, it is the model's own. It sets the thickness effect too, unless the next key is given."""
+    effective_thickness: PositiveFloat | None = None
+    """Of the weld, in m. It sets the curve's thickness effect, and never the stress."""
     thickness_effect: bool = True
     """Whether the curve's thickness effect applies, where the thickness is known."""
 
     @model_validator(mode="after")
     def _in_metres(self) -> Self:
-        if self.thickness is not None:
-            check_thickness("thickness", self.thickness)
+        for key in ("thickness", "effective_thickness"):
+            if (value := getattr(self, key)) is not None:
+                check_thickness(key, value)
+        return self
+
+    @model_validator(mode="after")
+    def _takes_effect(self) -> Self:
+        if self.effective_thickness is not None and not self.thickness_effect:
+            raise ValueError("'effective_thickness' has no effect when 'thickness_effect' is false")
         return self
 
 
@@ -69,7 +79,7 @@ class Ring(Detail):
     stress: Literal["axial", "von-mises"] = "axial"
     """The normal stress along the tube, or the signed von Mises stress."""
     diameter: PositiveFloat | None = None
-    """Outer diameter in m. Left out, it is the model's own."""
+    """Outer diameter in m, for the stress alone. Left out, it is the model's own."""
 
     @property
     def label(self) -> str:

@@ -29,7 +29,8 @@ def miner_damage(
         history to repeat.
     ultimate_strength : in the units of `stress`. If given, Goodman's correction divides each
         range by 1 - mean / ultimate_strength. A compressive mean gets no credit.
-    thickness : of the wall, in m. If given, the curve's thickness effect applies.
+    thickness : of the wall, or the weld's effective one, in m. If given, the curve's thickness
+        effect applies.
     """
     cycles, bounds = count_rows(as_signals(stress, dimensions=1)[np.newaxis], residue)
     return float(_damage(cycles, bounds, curve, ultimate_strength, thickness)[0])

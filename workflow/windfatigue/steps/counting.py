@@ -1,7 +1,5 @@
 """From one run's loads to its damage at the study's hot spots."""
 
-from collections.abc import Mapping, Sequence
-
 import numpy as np
 
 from windfatigue.config.hotspots import Channel, Ring, sn_curve
@@ -10,10 +8,9 @@ from windfatigue.errors import InputError
 from windfatigue.fatigue.miner import damage_and_moments, equivalent_load
 from windfatigue.fatigue.stress import Tube, ring_stress
 from windfatigue.simulators.run import SECTION_COMPONENTS, Loads
-from windfatigue.steps.hotspots import check_channels, tube_size
+from windfatigue.steps.hotspots import Tubes, check_channels, curve_thickness, tube_size
 from windfatigue.steps.outputs import counted_angles
 
-Tubes = Mapping[str, Sequence[float]]
 _MPA_PER_UNIT = {"Pa": 1e-6, "MPa": 1.0}
 
 
@@ -61,13 +58,13 @@ def _channel_factor(spot: Channel, unit: str) -> float:
 
 def stresses(
     study: Study, spot: Ring | Channel, tubes: Tubes, loads: Loads
-) -> tuple[np.ndarray, float | None, float]:
-    """The histories (outputs, steps) in the curve's unit, the wall thickness in m, and the stress
-    per unit of the load that equivalent loads are given in: a ring's moment, or the channel."""
+) -> tuple[np.ndarray, float]:
+    """The histories (outputs, steps) in the curve's unit, and the stress per unit of the load that
+    equivalent loads are given in: a ring's moment, or the channel."""
     check_channels(spot, loads.units)
     if isinstance(spot, Channel):
         factor = spot.concentration_factor * _channel_factor(spot, loads.units[spot.channel])
-        return factor * loads.channels[spot.channel][None], spot.thickness, abs(factor)
+        return factor * loads.channels[spot.channel][None], abs(factor)
     tube = Tube(*tube_size(spot, tubes))
     names = {part: f"{spot.section}_{part}" for part in _components(spot)}
     histories = ring_stress(
@@ -77,20 +74,20 @@ def stresses(
         kind=spot.stress,
         concentration_factor=spot.concentration_factor,
     )
-    return histories, tube.thickness, 1e-6 * spot.concentration_factor / tube.bending_modulus
+    return histories, 1e-6 * spot.concentration_factor / tube.bending_modulus
 
 
 def count_run(study: Study, tubes: Tubes, loads: Loads) -> tuple[np.ndarray, np.ndarray]:
     """Each output's Miner damage, and its damage-equivalent load at 1 Hz in SI units."""
     damages, equivalents = [], []
     for spot in study.details:
-        histories, thickness, stress_per_load = stresses(study, spot, tubes, loads)
+        histories, stress_per_load = stresses(study, spot, tubes, loads)
         damage, moments = damage_and_moments(
             histories,
             sn_curve(spot.curve),
             residue=study.fatigue.residue,
             ultimate_strength=spot.ultimate_strength,
-            thickness=thickness if spot.thickness_effect else None,
+            thickness=curve_thickness(spot, tubes),
             del_slope=study.fatigue.del_slope,
         )
         damages.append(damage)

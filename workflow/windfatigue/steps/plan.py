@@ -109,7 +109,11 @@ class Plan:
     def damage_key(self) -> str:
         from windfatigue.config.hotspots import sn_curve
 
-        spots = [[spot.model_dump(), repr(sn_curve(spot.curve))] for spot in self.study.details]
+        spots = []
+        for spot in self.study.details:
+            # The key names stored twin surveys, so a later setting enters it only when it is used.
+            unused = {"effective_thickness"} if spot.effective_thickness is None else None
+            spots.append([spot.model_dump(exclude=unused), repr(sn_curve(spot.curve))])
         return digest(spots, self.study.fatigue.model_dump(), self.study.x_bearing)
 
     @cached_property

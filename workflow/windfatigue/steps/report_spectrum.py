@@ -21,6 +21,7 @@ from windfatigue.steps.batches import batch_cases
 from windfatigue.steps.campaign import Campaign
 from windfatigue.steps.counting import needed_channels, stresses
 from windfatigue.steps.cycle import runs_per_life
+from windfatigue.steps.hotspots import curve_thickness
 from windfatigue.steps.outputs import counted_angles, hot_spots
 
 MOST_RUNS = 80
@@ -88,8 +89,8 @@ def _cycles(
 ) -> list[np.ndarray]:
     """For each output with a weight, (2, cycles): the ranges that enter the curve, and counts."""
     study = campaign.study
-    histories, thickness, _ = stresses(study, detail, campaign.model.tubes, loads)
-    scale = thickness_factor(sn_curve(detail.curve), thickness if detail.thickness_effect else None)
+    histories, _ = stresses(study, detail, campaign.model.tubes, loads)
+    scale = thickness_factor(sn_curve(detail.curve), curve_thickness(detail, campaign.model.tubes))
     counted = []
     for output in np.flatnonzero(weights):
         cycles, strength = (
