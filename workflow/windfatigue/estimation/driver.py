@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from windfatigue.errors import InputError, suggest
 from windfatigue.estimation.extra_points import nearest_rows
+from windfatigue.estimation.failure_regions import locate_failures
 from windfatigue.estimation.history import Batch
 from windfatigue.estimation.loop import Status, run_to_target
 from windfatigue.estimation.problem import Problem
@@ -28,6 +29,7 @@ class MeanEstimate:
         failed_probability, failed_mean: the weight of the rows nearest to a failed run, and their
             predicted part of `mean`.
         n_twin_runs: the twin's, which `n_runs` leaves out.
+        failure_location: where in the sample runs failed, in words. It is empty if none did.
     """
 
     mean: Any
@@ -42,6 +44,7 @@ class MeanEstimate:
     failed_probability: float
     failed_mean: Any
     n_twin_runs: int
+    failure_location: str = ""
 
 
 def estimate_mean(
@@ -97,6 +100,8 @@ def estimate_mean(
         extra_rows=nearest_rows(sample, settings.extra_points),
     )
     shapes: list[tuple[int, ...]] = []
+    run_rows: list[int] = []
+    failed: list[bool] = []
 
     def call(name: str, function: Any, rows: np.ndarray, seeds: np.ndarray) -> np.ndarray:
         cases = sample.iloc[rows].assign(seed=seeds)
@@ -109,7 +114,10 @@ def estimate_mean(
         return outputs.reshape(len(outputs), -1)
 
     def run(batch: Batch) -> np.ndarray:
-        return call("simulate", simulate, batch.rows, batch.seeds)
+        outputs = call("simulate", simulate, batch.rows, batch.seeds)
+        run_rows.extend(batch.rows)
+        failed.extend(~np.isfinite(outputs).all(axis=1))
+        return outputs
 
     def run_twin(rows: np.ndarray, seeds: np.ndarray) -> np.ndarray:
         return np.nan_to_num(call("twin", twin, rows, seeds), posinf=0, neginf=0)
@@ -135,6 +143,7 @@ def estimate_mean(
         failed_probability=estimate.failed.probability,
         failed_mean=shaped(estimate.failed.predicted),
         n_twin_runs=n_twin_runs,
+        failure_location=locate_failures(sample.iloc[run_rows], np.array(failed), problem.periodic),
     )
 
 

@@ -155,7 +155,7 @@ def _estimate(
     mean, variances = assessment.mean, dict(assessment.variances)
     n_failed = round(history.failed_share.sum() * settings.seeds_per_case)
     predicted = assessment.predicted
-    failed = FailedShare(0.0, np.zeros_like(mean), np.zeros_like(mean))
+    failed = FailedShare(0.0, *np.zeros((3, len(mean))))
     if n_failed or problem.scrambles is not None:
         if predicted is None:
             predicted = nearest_values(problem, history, np.arange(len(problem.weights)))
@@ -205,6 +205,8 @@ def _status(estimate: Estimate, assessment: Assessment, settings: EstimatorSetti
         if (_relative(hidden, estimate.mean)[at_risk] > target).any():
             return Status.FAILED_RUNS
         return Status.CONVERGED
+    if estimate.n_failed and _ruled_out(estimate, settings):
+        return Status.FAILED_RUNS
     sample_std = estimate.std_parts.get("sample", np.zeros_like(estimate.std))
     runs_cov = _relative(np.sqrt(np.maximum(estimate.std**2 - sample_std**2, 0)), estimate.mean)
     if trusted and (runs_cov[watched] <= target / 2).all():
@@ -212,6 +214,22 @@ def _status(estimate: Estimate, assessment: Assessment, settings: EstimatorSetti
     if estimate.n_runs + settings.seeds_per_case > settings.max_runs:
         return Status.BUDGET_SPENT
     return Status.RUNNING
+
+
+def _ruled_out(estimate: Estimate, settings: EstimatorSettings) -> bool:
+    """Whether failed runs will hide more than the target allows, however many more are made.
+
+    It takes the least that they hide and a high mean, so that a study in doubt goes on.
+    """
+    least, size = estimate.failed.least, np.abs(estimate.mean)
+    # Failures can keep the interval wide for ever, so it may at most double the mean.
+    high_mean = size + np.minimum(estimate.upper - estimate.mean, size)
+    spoilt = estimate.watched & (least > settings.target_cov * high_mean)
+    if settings.converge == "all" or not spoilt.any():
+        return bool(spoilt.any())
+    # A spoilt hot spot stops mattering if a sound one turns out to govern.
+    rivals = estimate.upper[estimate.watched & ~spoilt]
+    return bool((rivals <= (estimate.lower + least)[spoilt].max()).all())
 
 
 def _batch_size(
