@@ -2,6 +2,7 @@
 name: nantucket
 site:
   preset: nantucket
+  bound_steepness: true # raises Tp where the sea would be too steep to exist
 simulator:
   kind: builtin
 hotspots:

@@ -4,6 +4,7 @@
 name: floater
 site:
   preset: nantucket
+  bound_steepness: true
 simulator:
   kind: openfast
   example_deck: iea-15-umaine

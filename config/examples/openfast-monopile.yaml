@@ -3,6 +3,7 @@
 name: monopile
 site:
   preset: nantucket
+  bound_steepness: true
 simulator:
   kind: openfast
   example_deck: iea-15-monopile

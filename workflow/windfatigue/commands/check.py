@@ -11,20 +11,21 @@ from windfatigue.config.study_file import read_study
 from windfatigue.errors import InputError
 from windfatigue.estimation.sampling import thinned
 from windfatigue.metocean.models import model_from_dataset
-from windfatigue.metocean.sample import draw_sample
 from windfatigue.simulators.process import last_lines
 from windfatigue.simulators.run import Case, RunFailed, RunOutput
 from windfatigue.steps.batches import as_case
-from windfatigue.steps.counting import Tubes, count_run
+from windfatigue.steps.counting import count_run
 from windfatigue.steps.deck_warnings import deck_warnings
 from windfatigue.steps.downloads import download_records
 from windfatigue.steps.example_deck import obtain_deck
+from windfatigue.steps.hotspots import Tubes, hotspot_warnings
 from windfatigue.steps.population import with_idling
 from windfatigue.steps.preflight import check_model, check_site
 from windfatigue.steps.reliability_ranges import check_reported, parameter_medians, parameter_spans
 from windfatigue.steps.simulate import attempt
-from windfatigue.steps.site import fitted_site
+from windfatigue.steps.site import fitted_site, site_sample
 from windfatigue.steps.solvers import Solver, extra_channels, solver_for
+from windfatigue.steps.steep_seas import sample_notes
 from windfatigue.steps.twin_setup import why_no_twin
 
 _TRIAL_SECONDS = 8.0
@@ -152,11 +153,15 @@ def check(configfile: Path | None, time_step_cases: int) -> None:
         print(f"Warning: {warning}")
     download_records(study)
     check_site(study, hub_height)
-    site, _ = fitted_site(study, hub_height)
-    sample = draw_sample(model_from_dataset(site), _TRIAL_SAMPLE, study.seed)
+    site = model_from_dataset(fitted_site(study, hub_height)[0])
+    sample = site_sample(study, site, _TRIAL_SAMPLE)
     speed, hs = (float(sample["weight"] @ sample[name]) for name in ("wind_speed", "hs"))
-    print(f"ok  site: mean wind {speed:.2f} m/s at the hub, mean Hs {hs:.2f} m", flush=True)
+    print(f"ok  site: mean wind {speed:.2f} m/s at the hub, mean Hs {hs:.2f} m")
+    # Steep seas are too rare for the trial sample, so this is the study's own.
+    print("\n".join(sample_notes(site_sample(study, site), "    ")), flush=True)
     tubes = solver.structure().tubes
+    for warning in hotspot_warnings(study, tubes):
+        print(f"Warning: {warning}")
     _try_runs(study, tubes, sample)
     if time_step_cases:
         _compare_time_steps(study, tubes, sample, time_step_cases)

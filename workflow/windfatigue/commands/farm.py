@@ -12,13 +12,15 @@ from windfatigue.config.study import Study
 from windfatigue.config.study_file import study_text
 from windfatigue.errors import InputError
 from windfatigue.metocean.models import fit_model
-from windfatigue.metocean.sample import draw_sample
 from windfatigue.metocean.similarity import cluster, mmd_matrix
+from windfatigue.metocean.steepness import UNBOUNDED_TP
 from windfatigue.steps.campaign import Campaign, finished_campaign
-from windfatigue.steps.files import read_dataset, write_dataset
+from windfatigue.steps.files import write_dataset
 from windfatigue.steps.layout import RESULTS, Layout
+from windfatigue.steps.lifetime import stored_result
 from windfatigue.steps.preflight import check_model
-from windfatigue.steps.site import records_at_hub
+from windfatigue.steps.site import records_at_hub, site_sample
+from windfatigue.steps.steep_seas import steepness_warnings
 
 _STATES_TO_COMPARE = 8192
 _PER_TURBINE = (
@@ -29,13 +31,16 @@ _PER_TURBINE = (
     "converged",
     "n_runs",
     "n_reused",
+    "breaking_probability",
+    "breaking_damage_share",
 )
+_IF_BOUNDED = ("bounded_probability", "bounded_damage_share", "bounded_tp_rise")
 
 
 def _turbine_study(campaign: Campaign, hub_height: float, name: str, records: Path) -> Study:
     """The study at a turbine, whose file holds its waked conditions at hub height."""
     study = campaign.study.model_dump(mode="json")
-    site = {key: study["site"][key] for key in ("hub_height", "sample_size")}
+    site = {key: study["site"][key] for key in ("hub_height", "sample_size", "bound_steepness")}
     site |= {"records": [str(records)], "measurement_height": hub_height}
     site["columns"] = {column: column for column in campaign.study.site.extra_columns} or None
     return Study.parse(
@@ -46,7 +51,7 @@ def _turbine_study(campaign: Campaign, hub_height: float, name: str, records: Pa
 
 
 def _comparable(sample: xr.Dataset) -> xr.Dataset:
-    return sample.drop_vars(["scramble", "time"], errors="ignore")
+    return sample.drop_vars(["scramble", "time", UNBOUNDED_TP], errors="ignore")
 
 
 def _assess(study: Study, folder: Path, profile: str | None) -> xr.Dataset:
@@ -56,7 +61,8 @@ def _assess(study: Study, folder: Path, profile: str | None) -> xr.Dataset:
     command = [sys.executable, "-m", "snakemake", "--quiet", "all", "--configfile", str(configfile)]
     if subprocess.run([*command, *(["--profile", profile] if profile else [])]).returncode:
         raise InputError(f"The study {configfile} stopped. Mend it and run this command again.")
-    return read_dataset(Layout(RESULTS / study.name).lifetime)[list(_PER_TURBINE)]
+    campaign, _ = finished_campaign(Layout(RESULTS / study.name))
+    return stored_result(campaign)[0]
 
 
 def farm(layout: Layout, turbines: list[Path], clusters: int | None, profile: str | None) -> None:
@@ -71,7 +77,7 @@ def farm(layout: Layout, turbines: list[Path], clusters: int | None, profile: st
         _turbine_study(campaign, hub_height, *pair) for pair in zip(names, turbines, strict=True)
     ]
     models = [fit_model("records", records_at_hub(s.site, hub_height)) for s in studies]
-    samples = [draw_sample(model, _STATES_TO_COMPARE, campaign.study.seed) for model in models]
+    samples = [site_sample(campaign.study, model, _STATES_TO_COMPARE) for model in models]
     distances = mmd_matrix([_comparable(sample) for sample in [*samples, campaign.sample]])
     from_ambient, between = distances[-1, :-1], distances[:-1, :-1]
 
@@ -82,7 +88,8 @@ def farm(layout: Layout, turbines: list[Path], clusters: int | None, profile: st
     results = {
         n: _assess(studies[n], layout.root / "farm", profile) for n in np.unique(assessed_at)
     }
-    table = xr.concat([results[number] for number in assessed_at], "turbine").drop_encoding()
+    kept = [*_PER_TURBINE, *_IF_BOUNDED * campaign.study.site.bound_steepness]
+    table = xr.concat([results[number][kept] for number in assessed_at], "turbine").drop_encoding()
     table.attrs = {"comment": "A turbine that is assessed at another has that one's figures."}
     table.coords["turbine_name"] = ("turbine", names, {"long_name": "turbine"})
     table["assessed_at"] = (
@@ -104,4 +111,7 @@ def farm(layout: Layout, turbines: list[Path], clusters: int | None, profile: st
             f"{row['damage'].item():9.4g}{(row['damage_std'] / row['damage']).item():8.2%}{new:10d}"
             + ("" if row["converged"] else "  NOT CONVERGED")
         )
+    for number, result in results.items():
+        for warning in steepness_warnings(result):
+            print(f"Warning: {names[number]}: {warning}")
     print(layout.root / "farm.nc")

@@ -14,6 +14,7 @@ from windfatigue.steps.campaign import finished_campaign
 from windfatigue.steps.cycle import campaign_method, runs_per_life
 from windfatigue.steps.damage import recount
 from windfatigue.steps.files import read_dataset
+from windfatigue.steps.hotspots import hotspot_warnings
 from windfatigue.steps.layout import RESULTS, Layout
 from windfatigue.steps.twin_result import check_stored_twin
 
@@ -53,6 +54,8 @@ def check_result(layout: Layout, same_environment: bool) -> None:
         else "Verified: every hot spot agrees within half its standard error. To agree in every "
         "digit, use the archive's requirements.txt and the same kind of processor."
     )
+    for warning in hotspot_warnings(campaign.study, campaign.model.tubes):
+        print(f"Warning: {warning}")
     if campaign.study.reliability:
         from windfatigue.commands.verify_reliability import check_reliability
 

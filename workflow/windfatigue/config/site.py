@@ -26,6 +26,7 @@ RESERVED_NAMES = (
     "case",
     "output",
     "log",
+    "tp_unbounded",
 )
 
 
@@ -66,6 +67,9 @@ class SiteSettings(RecordOptions):
     """In m, for a `command` simulator (150 if left out). The others know their own."""
     sample_size: int = Field(65536, ge=1024, le=2**22)
     """The most states that damage is averaged over. A power of two."""
+    bound_steepness: bool = False
+    """Whether a sea beyond the breaking steepness of DNV-RP-C205 has its Tp raised to that limit.
+    Its Hs and its probability stay. The result says what was moved."""
 
     @property
     def has_records(self) -> bool:

@@ -120,6 +120,7 @@ class Content:
         columns: further text for the table of hot spots, by heading.
         effort, provenance: text by label.
         failures: each failed run's file and reason.
+        failure_location: where in the site they lie, in words.
     """
 
     name: str
@@ -145,6 +146,7 @@ class Content:
     reliability: "Reliability | None"
     spectrum: Spectrum | None
     failures: Sequence[tuple[str, str]]
+    failure_location: str
     provenance: Mapping[str, str]
     config: str
 

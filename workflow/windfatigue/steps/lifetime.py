@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from windfatigue.config.study import Study
@@ -13,14 +14,17 @@ from windfatigue.metocean.variability import year_to_year_error
 from windfatigue.steps.campaign import Campaign
 from windfatigue.steps.cycle import COUPLED_PREFIX, runs_per_life
 from windfatigue.steps.equivalent_loads import equivalent_loads
+from windfatigue.steps.failed_runs import failure_location
 from windfatigue.steps.files import opening, publish, read_dataset, variable, write_dataset
+from windfatigue.steps.hotspots import hotspot_warnings
 from windfatigue.steps.layout import Layout
 from windfatigue.steps.population import with_idling
 from windfatigue.steps.progress import Progress, read_progress
 from windfatigue.steps.reliability_ranges import parameter_medians
-from windfatigue.steps.saved_surrogate import DamageSurrogate, fit_surrogate
+from windfatigue.steps.saved_surrogate import DamageSurrogate, fit_surrogate, load_surrogate
 from windfatigue.steps.site import recorded_states
 from windfatigue.steps.solvers import wind_speeds
+from windfatigue.steps.steep_seas import steepness_variables
 from windfatigue.steps.summary import print_summary
 from windfatigue.steps.twin_result import twin_result
 
@@ -103,6 +107,32 @@ def _site_errors(campaign: Campaign, surrogate: DamageSurrogate, damage: np.ndar
     }
 
 
+def _with_diagnoses(
+    result: xr.Dataset, campaign: Campaign, surrogate: DamageSurrogate
+) -> xr.Dataset:
+    """The result with its steep seas, where its runs failed, and its hot spots' warnings."""
+    study, failed = campaign.study, set(result["failed_case"].values)
+    batches = [campaign.batch_path(n) for n in range(result.attrs["last_batch"] + 1)]
+
+    def damage(states: pd.DataFrame) -> np.ndarray:
+        return surrogate(states.assign(**parameter_medians(study))).to_numpy()
+
+    steepness = steepness_variables(study, campaign.sample, damage, len(surrogate.hotspots))
+    return result.assign(steepness).assign_attrs(
+        failure_location=failure_location(batches, failed),
+        hotspot_warnings="\n".join(hotspot_warnings(study, campaign.model.tubes)),
+    )
+
+
+def stored_result(campaign: Campaign) -> tuple[xr.Dataset, DamageSurrogate]:
+    """lifetime.nc and the surrogate. What an earlier release did not store is worked out."""
+    layout = campaign.layout
+    result, surrogate = read_dataset(layout.lifetime), load_surrogate(layout.surrogate)
+    if "breaking_probability" not in result:
+        result = _with_diagnoses(result, campaign, surrogate)
+    return result, surrogate
+
+
 def current_result(progress: Progress) -> tuple[xr.Dataset, DamageSurrogate]:
     """The result and the surrogate after the latest cycle, whether or not it is the last."""
     campaign, table = progress.campaign, read_dataset(progress.damage_table)
@@ -126,14 +156,15 @@ def current_result(progress: Progress) -> tuple[xr.Dataset, DamageSurrogate]:
     )
     with opening(campaign.folder / "site.nc") as site:
         result.attrs["site_warnings"] = getattr(site, "warnings", "")
-    return result.assign_attrs(
+    result = result.assign_attrs(
         simulator=study.simulator.kind,
         simulator_fingerprint=campaign.model.fingerprint,
         campaign=campaign.model.campaign,
         deck_warnings=campaign.model.warnings,
         last_batch=np.int32(progress.last_batch),
         **{f"{name}_version": version for name, version in campaign.model.versions.items()},
-    ), surrogate
+    )
+    return _with_diagnoses(result, campaign, surrogate), surrogate
 
 
 def write_lifetime(study: Study, layout: Layout, output: Path) -> None:

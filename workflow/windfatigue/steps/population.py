@@ -9,11 +9,12 @@ import xarray as xr
 from windfatigue.config.study import Study
 from windfatigue.estimation.extra_points import nearest_rows
 from windfatigue.estimation.problem import Inheritance, Problem, Rotation
+from windfatigue.metocean.steepness import UNBOUNDED_TP, highest_hs, shortest_tp
 from windfatigue.steps.outputs import rotated_outputs
 from windfatigue.steps.solvers import WindSpeeds, wind_speeds
 from windfatigue.variables import SITE_VARIABLES
 
-_BOOKKEEPING = ("weight", "scramble", "time")
+_BOOKKEEPING = ("weight", "scramble", "time", UNBOUNDED_TP)
 
 
 def site_states(sample: xr.Dataset) -> pd.DataFrame:
@@ -78,12 +79,21 @@ def _extra_states(study: Study, site: pd.DataFrame, speeds: WindSpeeds) -> pd.Da
         for point in study.estimator.extra_points
     ]
     rows = nearest_rows(site, points)
-    states = pd.DataFrame(
-        [{**site.iloc[row], **point} for row, point in zip(rows, points, strict=True)],
-        columns=site.columns,
-    )
+    filled = [{**site.iloc[row], **point} for row, point in zip(rows, points, strict=True)]
+    if study.site.bound_steepness:
+        filled = [_unbroken(state, point) for state, point in zip(filled, points, strict=True)]
+    states = pd.DataFrame(filled, columns=site.columns)
     running = states["wind_speed"].between(speeds.cut_in, speeds.cut_out) & (study.availability > 0)
     return states.assign(idling=~running)
+
+
+def _unbroken(state: dict[str, float], given: Mapping[str, float]) -> dict[str, float]:
+    """The state within the breaking limit, as far as the values that the user left out allow."""
+    if "tp" not in given:
+        return state | {"tp": max(state["tp"], float(shortest_tp(state["hs"])))}
+    if "hs" not in given:
+        return state | {"hs": min(state["hs"], float(highest_hs(state["tp"])))}
+    return state
 
 
 def rotation(study: Study, states: pd.DataFrame) -> Rotation | None:

@@ -19,21 +19,21 @@ from windfatigue.report.wording import number, percent
 from windfatigue.steps import reliability_summary, summary
 from windfatigue.steps.campaign import Campaign
 from windfatigue.steps.files import read_dataset, replacing
-from windfatigue.steps.hotspots import is_member, tube_size
+from windfatigue.steps.hotspots import curve_thickness, is_member, tube_size
 from windfatigue.steps.layout import Layout
+from windfatigue.steps.lifetime import current_result, stored_result
 from windfatigue.steps.progress import Progress, read_progress
 from windfatigue.steps.report_site import damage_sources, describe_site
 from windfatigue.steps.report_spectrum import lifetime_spectrum
-from windfatigue.steps.saved_surrogate import DamageSurrogate, load_surrogate
+from windfatigue.steps.saved_surrogate import DamageSurrogate
 from windfatigue.steps.status import is_finished
+from windfatigue.steps.steep_seas import steepness_fact
 
 
 def _result(progress: Progress, finished: bool) -> tuple[xr.Dataset, DamageSurrogate]:
     layout = progress.campaign.layout
     if finished and layout.surrogate.exists():
-        return read_dataset(layout.lifetime), load_surrogate(layout.surrogate)
-    from windfatigue.steps.lifetime import current_result  # a second of imports
-
+        return stored_result(progress.campaign)
     result, surrogate = current_result(progress)
     if not finished:  # the last cycle may have met an earlier, looser target
         result = result.assign(converged=0).assign_attrs(status="the study has not finished")
@@ -53,7 +53,10 @@ def _description(campaign: Campaign, detail: Ring | Channel) -> str:
         parts.append(f"channel {detail.channel}")
     if thickness:
         parts.append(f"wall {1000 * thickness:.4g} mm")
-    parts.append(f"thickness effect {'on' if thickness and detail.thickness_effect else 'off'}")
+    if detail.effective_thickness:
+        parts.append(f"effective thickness {1000 * detail.effective_thickness:.4g} mm")
+    applies = curve_thickness(detail, campaign.model.tubes) is not None
+    parts.append(f"thickness effect {'on' if applies else 'off'}")
     if detail.ultimate_strength:
         parts.append(f"Goodman's correction to {detail.ultimate_strength:g}")
     return ", ".join(parts) + "."
@@ -107,6 +110,7 @@ def _effort(study: Study, spot: xr.Dataset) -> dict[str, str]:
         "CPU hours": f"{number(float(spot['cpu_hours']), 2)} in this study's good runs",
         "CoV": f"{percent(float(_cov(spot)), 2)} (target {target}): {spot.attrs['status']}",
         "Model": f"simulator '{study.simulator.kind}', {method}{twin}",
+        "Breaking seas": steepness_fact(spot),
     }
 
 
@@ -211,6 +215,7 @@ def gather_content(study: Study, layout: Layout) -> Content:
             (f"runs/{campaign.model.fingerprint}/{case}.failed.nc", str(reason))
             for case, reason in failures
         ],
+        failure_location=result.attrs["failure_location"],
         provenance=_provenance(campaign, finished),
         config=study_text(study),
     )

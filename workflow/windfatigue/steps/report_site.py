@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 
 from windfatigue.estimation.sampling import thinned
+from windfatigue.metocean.steepness import unbounded
 from windfatigue.report.content import Site, Sources, States
 from windfatigue.steps.campaign import Campaign
 from windfatigue.steps.cycle import runs_per_life
@@ -41,7 +42,8 @@ def describe_site(campaign: Campaign) -> Site:
     if settings.has_records:
         # The model `records` holds every record, and the sample perhaps only some.
         fitted = settings.model != "records"
-        records = _states(read_dataset(campaign.folder / "records.nc") if fitted else model, names)
+        measured = unbounded(read_dataset(campaign.folder / "records.nc")) if fitted else model
+        records = _states(measured, names)
         origin = f"The site model is '{settings.model}'"
     else:
         origin = f"The preset '{settings.preset}'" if settings.preset else "A written distribution"

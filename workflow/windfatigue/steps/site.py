@@ -8,15 +8,17 @@ import xarray as xr
 from windfatigue.config.site import SiteSettings
 from windfatigue.config.study import Study
 from windfatigue.errors import InputError
-from windfatigue.metocean.models import fit_model, model_from_dataset, stated_model
+from windfatigue.metocean.models import Model, fit_model, model_from_dataset, stated_model
 from windfatigue.metocean.presets import preset_site
 from windfatigue.metocean.records import read_records, record_warnings
 from windfatigue.metocean.sample import draw_sample
 from windfatigue.metocean.shear import to_hub_height
+from windfatigue.metocean.steepness import bounded
 from windfatigue.steps.downloads import downloaded_records
 from windfatigue.steps.files import publish, read_dataset, write_dataset
 from windfatigue.steps.layout import Layout
 from windfatigue.steps.model import read_model
+from windfatigue.steps.steep_seas import sample_notes
 
 
 def records_at_hub(settings: SiteSettings, hub_height: float) -> xr.Dataset:
@@ -46,6 +48,12 @@ def fitted_site(study: Study, hub_height: float) -> tuple[xr.Dataset, xr.Dataset
     return site.assign_attrs(records.attrs, warnings="\n".join(warnings)), records
 
 
+def site_sample(study: Study, model: Model, size: int | None = None) -> xr.Dataset:
+    """The model's states as the study takes them. Left out, `size` is the study's."""
+    sample = draw_sample(model, size or study.site.sample_size, study.seed)
+    return bounded(sample) if study.site.bound_steepness else sample
+
+
 def recorded_states(folder: Path, settings: SiteSettings) -> xr.Dataset | None:
     """The records of the campaign in `folder`, as a sample at hub height."""
     if not settings.has_records:
@@ -59,7 +67,7 @@ def fit_site(study: Study, layout: Layout, model_path: Path, output: Path) -> No
     if not stored.exists():
         site, records = fitted_site(study, model.hub_height)
         if records is not None and study.site.model != "records":  # to hold the fit against
-            states = draw_sample(fit_model("records", records), study.site.sample_size, study.seed)
+            states = site_sample(study, fit_model("records", records))
             write_dataset(states, stored.with_name("records.nc"), study, "The recorded states")
         write_dataset(site, stored, study, "The site's wind and wave model")
     publish(stored, output)
@@ -69,6 +77,7 @@ def sample_site(study: Study, layout: Layout, model_path: Path, output: Path) ->
     folder = layout.campaign(read_model(model_path).campaign)
     if not (folder / "sample.nc").exists():
         site = model_from_dataset(read_dataset(folder / "site.nc"))
-        sample = draw_sample(site, study.site.sample_size, study.seed)
+        sample = site_sample(study, site)
+        print("\n".join(sample_notes(sample, "site: ")))
         write_dataset(sample, folder / "sample.nc", study, "A sample of the site's states")
     publish(folder / "sample.nc", output)

@@ -15,7 +15,9 @@ from windfatigue.report.wording import estimated_index, number, printable
 from windfatigue.steps.batches import batch_case_ids
 from windfatigue.steps.campaign import Campaign
 from windfatigue.steps.cycle import COUPLED_PREFIX, runs_per_life
+from windfatigue.steps.failed_runs import failure_location
 from windfatigue.steps.files import opening, read_dataset
+from windfatigue.steps.hotspots import hotspot_warnings
 from windfatigue.steps.layout import Layout
 from windfatigue.steps.progress import Progress, read_progress
 
@@ -156,13 +158,19 @@ def print_status(layout: Layout) -> None:
         print(one_line(read_dataset(layout.reliability)))
 
     stored = {path.name for path in layout.runs(campaign.model.fingerprint).iterdir()}
-    batches = [batch_case_ids(path) for path in layout.batches(campaign.model.campaign)]
+    paths = layout.batches(campaign.model.campaign)
+    batches = [batch_case_ids(path) for path in paths]
     runs = [name for batch in batches for name in batch]
     waiting = {name for name in runs if not {f"{name}.nc", f"{name}.failed.nc"} & stored}
     if batches and len(batches) > (cycles[-1].number + 1 if cycles else 0):
         done = sum(name not in waiting for name in batches[-1])
         print(f"Batch {len(batches) - 1}: {done} of {len(batches[-1])} runs done")
-    _print_failures(campaign, [name for name in runs if f"{name}.failed.nc" in stored])
+    failed = [name for name in runs if f"{name}.failed.nc" in stored]
+    _print_failures(campaign, failed)
+    if failed:
+        print(f"  {failure_location(paths, set(failed), waiting)}")
     if not finished:
         last = cycles[-1] if cycles else None
         print(f"Runs to go: {_outlook(progress, last, len(runs) - len(waiting), len(waiting))}")
+    for warning in hotspot_warnings(study, campaign.model.tubes):
+        print(f"Warning: {printable(warning)}")

@@ -6,6 +6,8 @@ from pathlib import Path
 import xarray as xr
 
 from windfatigue.config.study import Study
+from windfatigue.estimation.loop import Status
+from windfatigue.steps.steep_seas import steepness_fact, steepness_warnings
 
 
 def warnings(study: Study, result: xr.Dataset) -> list[str]:
@@ -14,7 +16,11 @@ def warnings(study: Study, result: xr.Dataset) -> list[str]:
     notes = []
     if not result["converged"]:
         notes.append(f"NOT CONVERGED: {result.attrs['status']}.")
+    if result.attrs["status"] == Status.FAILED_RUNS:
+        notes[-1] += " Mend the cause of the failures, and run them again."
+    notes += result.attrs.get("hotspot_warnings", "").splitlines()
     if result["n_failed"]:
+        notes += result.attrs.get("failure_location", "").splitlines()
         share = float(spot["damage_failed"] / spot["damage"]) if spot["damage"] else 0.0
         notes.append(
             f"{int(result['n_failed'])} runs failed. Their states hold "
@@ -22,6 +28,7 @@ def warnings(study: Study, result: xr.Dataset) -> list[str]:
             f"predicted damage. The first failed because {result['failed_reason'].values[0]}"
             "\nTo try them again, delete the study's runs/*/*.failed.nc and its work/ folder."
         )
+    notes += steepness_warnings(result)
     if abs(shift := float(spot.get("site_fit_shift", 0))) > study.estimator.target_cov:
         notes.append(
             f"The site model '{study.site.model}' moves this damage by {shift:+.1%} from what the "
@@ -99,6 +106,7 @@ def print_summary(study: Study, result: xr.Dataset, path: Path) -> None:
             f"{int(spot['n_twin_runs'])} runs; unpaired, this CoV would take about "
             f"{runs_without_twin(spot)} of OpenFAST's"
         )
+    rows["Breaking seas"] = steepness_fact(spot)
     rows["Result"] = str(path)
     print(f"\nStudy '{study.name}'")
     for label, value in rows.items():
