@@ -8,7 +8,7 @@ import xarray as xr
 
 from report.small_studies import content_of
 from studies.running import TOY, calls, changed, prepare, run_steps, write_records
-from studies.test_damage import RING, loads_study
+from studies.test_damage import CYCLES, MODULUS, RING, loads_study
 from windfatigue.cli import main
 from windfatigue.config.study import Study
 from windfatigue.config.study_file import read_study
@@ -103,6 +103,16 @@ def test_a_fit_is_held_against_records_that_are_bounded_alike(here):
     assert not is_breaking(xr.load_dataset(next(here.glob("results/toy/c*/*/records.nc")))).any()
     drawn = content_of(Layout(Path("results/toy"))).site.records.table
     assert (drawn.hs > highest_hs(drawn.tp)).any()
+
+
+def test_a_bounded_study_can_reuse_the_runs_of_an_unbounded_one(here):
+    enough = {"max_runs": 62}
+    run_steps(changed(short_seas(), estimator=enough))
+    result = run_steps(changed(short_seas(bound_steepness=True), name="bounded", reuse="toy"))
+    assert result.n_reused == 62 and result.breaking_probability == 0
+    assert result.bounded_probability == pytest.approx(PROBABILITY, abs=2e-3)
+    expected = CYCLES * (100 / MODULUS * 2**0.2) ** 3 * (2**4 - 1) / 4 / 1e12
+    assert result.damage.max() == pytest.approx(expected, rel=0.01)
 
 
 def test_extra_points_keep_what_is_given_and_bound_the_rest():

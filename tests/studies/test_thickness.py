@@ -79,6 +79,12 @@ def test_a_doubtful_thickness_is_warned_of(keys, warning):
     assert [warning in text for text in found] == ([True] if warning else [])
 
 
+def test_a_thickness_that_a_channels_curve_ignores_is_warned_of():
+    flat = CHANNEL | {"curve": {"slopes": [3], "log_intercepts": [12]}}
+    assert not hotspot_warnings(study_of(flat), TUBES)
+    assert "changes nothing" in hotspot_warnings(study_of(flat | {"thickness": 0.05}), TUBES)[0]
+
+
 def test_a_resized_ring_is_warned_of_wherever_its_result_is_read(here, capsys):
     config = changed(BUILTIN, estimator={"initial_size": 4, "max_runs": 4})
     prepare(here, config | {"hotspots": [MUDLINE | {"thickness": 0.037, "points": 2}]})

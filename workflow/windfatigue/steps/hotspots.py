@@ -43,13 +43,14 @@ def hotspot_warnings(study: Study, tubes: Tubes) -> list[str]:
     """Thicknesses that may not do what their author meant."""
     notes = []
     for spot in study.details:
-        if spot.effective_thickness is not None:
-            if not sn_curve(spot.curve).thickness_exponent:
+        if spot.effective_thickness or isinstance(spot, Channel):
+            if curve_thickness(spot, tubes) and not sn_curve(spot.curve).thickness_exponent:
+                key = "effective_thickness" if spot.effective_thickness else "thickness"
                 notes.append(
-                    f"The effective_thickness of '{spot.label}' changes nothing, because its "
-                    "curve has a thickness exponent of 0."
+                    f"The {key} of '{spot.label}' changes nothing, because its curve has a "
+                    "thickness exponent of 0."
                 )
-        elif isinstance(spot, Ring) and spot.thickness and spot.diameter is None:
+        elif spot.thickness and spot.diameter is None:
             diameter, wall = tubes[spot.section]
             if abs(spot.thickness / wall - 1) > _SAME_WALL:
                 notes.append(_other_wall(spot.label, diameter, wall, spot.thickness))
