@@ -14,71 +14,24 @@ import netCDF4
 import numpy as np
 import pytest
 
+from openfast.real_decks import COUPLING, FLOATER, MONOPILE, needs_solvers
 from windfatigue.errors import InputError
 from windfatigue.simulators.openfast import (
-    OpenFastSettings,
     Solvers,
     WindGrid,
     case_setup,
     run_openfast,
     solver_versions,
 )
-from windfatigue.simulators.openfast.deck import read_deck
 from windfatigue.simulators.openfast.example_decks import obtain_deck
 from windfatigue.simulators.openfast.initial_state import InitialState
 from windfatigue.simulators.run import Case, RunFailed
 from windfatigue.variables import SITE_VARIABLES
 
-pytestmark = pytest.mark.skipif(
-    not (shutil.which("openfast") and shutil.which("turbsim")),
-    reason="needs openfast and turbsim on PATH",
-)
+pytestmark = needs_solvers
 
-COUPLING = {"DT": 0.05, "DT_Out": 0.1, "ModCoupling": 2, "RhoInf": 0.5, "MaxConvIter": 20}
-MONOPILE = {
-    "OpenFAST": COUPLING,
-    "ElastoDyn": {"YawDOF": False, "BldNodes": 20},
-    "HydroDyn": {"MDivSize": 1.5},
-    "SeaState": {"WaveDT": 0.2},
-}
-FLOATER = {
-    "OpenFAST": COUPLING,
-    "ElastoDyn": {"BldNodes": 20},
-    "HydroDyn": {"DiffQTF": 0},
-    "SeaState": {"WvDiffQTF": False, "WvSumQTF": False},
-}
 WESTERLY = Case(12.0, 1.5, 270.0, 3.0, 8.0, 230.0, False, 1)
 CALM = Case(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, True, 2)
-
-
-@pytest.fixture(scope="module")
-def decks(tmp_path_factory):
-    return tmp_path_factory.mktemp("decks")
-
-
-@pytest.fixture(scope="module")
-def monopile(decks):
-    deck = obtain_deck("iea-15-monopile", decks)
-    # The deck's tower has other mode shapes side to side than fore-aft; these make it round.
-    tower = read_deck(deck, {})["ElastoDynTower"]
-    shapes = [f"M{mode}Sh({power})" for mode in (1, 2) for power in range(2, 7)]
-    round_tower = {f"TwSS{shape}": tower.number(f"TwFA{shape}") for shape in shapes}
-    return OpenFastSettings(
-        deck=deck,
-        solvers=Solvers(None, "openfast", "turbsim"),
-        controller=None,
-        duration=16.0,
-        transient=0.0,
-        wind_grid=WindGrid(5, 5, None, None, 0.25),
-        shear_exponent=0.14,
-        overrides=MONOPILE | {"ElastoDynTower": round_tower},
-        axisymmetric=True,
-        x_bearing=0.0,
-        channels=("member2_node1", "member18_node2"),
-        cut_in=3.0,
-        cut_out=25.0,
-        timeout=3600.0,
-    )
 
 
 @pytest.fixture(scope="module")

@@ -115,7 +115,8 @@ class OpenFast(External):
     shear_exponent: float = Field(0.14, ge=0, le=1)
     """Of the wind's profile across the rotor."""
     overrides: dict[str, dict[str, Any]] = Field(default_factory=dict)
-    """Deck values by module and key, such as `{OpenFAST: {DT: 0.025}}`."""
+    """Deck values by module and key, such as `{OpenFAST: {DT: 0.025}}`. One that is known to have
+    no effect is refused or warned of."""
     deck_columns: dict[str, Annotated[str, Field(pattern=r"^\w+\.\S+$")]] = Field(
         default_factory=dict
     )

@@ -1,4 +1,4 @@
-"""What a user must know about a deck, as far as the turbine derived from it tells."""
+"""What a user must know about a deck, and about the values that the study sets in it."""
 
 import math
 from pathlib import Path
@@ -46,6 +46,16 @@ def _short_transient(settings: OpenFast) -> list[str]:
     ]
 
 
+def _deck_values(settings: OpenFast) -> list[str]:
+    from windfatigue.simulators.openfast.deck import read_deck
+    from windfatigue.simulators.openfast.events import event_warnings
+    from windfatigue.simulators.openfast.unused_values import check_user_values
+
+    adapter = OpenFastSolver(settings, ()).adapter
+    deck = read_deck(adapter.deck, adapter.overrides)
+    return check_user_values(deck, adapter) + event_warnings(deck, adapter)
+
+
 def _generic_controller(path: Path, overrides: dict, effect: str) -> list[str]:
     from windfatigue.simulators.openfast.deck import read_deck
     from windfatigue.simulators.twin.deck_control import follows_rosco
@@ -62,7 +72,7 @@ def deck_warnings(study: Study, twin: bool) -> list[str]:
         return _generic_controller(Path(settings.deck).expanduser(), {}, effect)
     if not isinstance(settings, OpenFast):
         return []
-    warnings = _short_transient(settings)
+    warnings = _deck_values(settings) + _short_transient(settings)
     if twin:
         effect = "The twin has a generic one, which costs runs but adds no bias."
         warnings += _generic_controller(deck_path(settings), settings.overrides, effect)

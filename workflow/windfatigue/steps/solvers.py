@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 from windfatigue.config.hotspots import Ring
 from windfatigue.config.simulator import Builtin, Command, OpenFast
 from windfatigue.config.study import EXAMPLE_DECKS_FOLDER, Study
+from windfatigue.errors import InputError
 from windfatigue.metocean.paths import expand_paths
 from windfatigue.simulators.builtin import MODEL_VERSION
 from windfatigue.simulators.run import SECTION_COMPONENTS, Case, RunOutput
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 EXAMPLE_DECKS = RESULTS / EXAMPLE_DECKS_FOLDER
 INFLOW = "(inflow)"  # among the channels: each run keeps its wind and waves, for a twin
 _COMMAND_HUB_HEIGHT = 150.0
+_TRIAL_VALUES = (0.5, 0.25)  # stand in for a column before there are cases
 
 
 @dataclass(frozen=True)
@@ -193,6 +195,7 @@ class OpenFastSolver:
             cut_out=given.cut_out,
             timeout=given.timeout,
             keeps_inflow=INFLOW in self.channels,
+            varied=tuple(target.partition(".")[::2] for target in given.deck_columns.values()),
         )
 
     def input_files(self) -> tuple[Path, Path | None, list[Path]]:
@@ -224,11 +227,13 @@ class OpenFastSolver:
         )
 
     def definition(self) -> dict[str, Any]:
-        from windfatigue.simulators.openfast import deck_digest
+        from windfatigue.simulators.openfast import applied_corrections, deck_digest
 
         keys = {"kind", "duration", "transient", "wind_grid", "shear_exponent", "overrides"}
         keys |= {"x_bearing", "cut_in", "cut_out", "deck_columns"}
-        return self.settings.model_dump(include=keys) | {"deck": deck_digest(self.adapter)}
+        definition = self.settings.model_dump(include=keys) | {"deck": deck_digest(self.adapter)}
+        corrected = applied_corrections(self.adapter)
+        return definition | ({"corrected": corrected} if corrected else {})
 
     def versions(self) -> dict[str, str]:
         from windfatigue.simulators.openfast import describe_deck, solver_versions
@@ -245,9 +250,25 @@ class OpenFastSolver:
         return [*programs, *((state.st_size, state.st_mtime_ns) for state in states)]
 
     def structure(self, extras: Mapping[str, float] | None = None) -> Structure:
+        """Raises InputError for a deck value of the study's that cannot take effect."""
+        from windfatigue.simulators.openfast.deck import read_deck
+        from windfatigue.simulators.openfast.unused_values import check_user_values
+
+        unknown = [name for name in self.settings.deck_columns if name not in (extras or {})]
+        values = {**dict.fromkeys(unknown, _TRIAL_VALUES[0]), **(extras or {})}
+        structure, adapter = self._structure(values), self.adapter
+        check_user_values(read_deck(adapter.deck, adapter.overrides), adapter)
+        for name in unknown:
+            if self._structure(values | {name: _TRIAL_VALUES[1]}) != structure:
+                raise InputError(
+                    f"simulator.deck_columns.{name}: it changes the hub's height or a section's "
+                    "size, which winds and stresses take as fixed."
+                )
+        return structure
+
+    def _structure(self, values: Mapping[str, float]) -> Structure:
         from windfatigue.simulators.openfast import describe_deck
 
-        values = {**dict.fromkeys(self.settings.deck_columns, 0.5), **(extras or {})}
         deck = describe_deck(self._for_case(values))
         tubes = {name: (tube.diameter, tube.thickness) for name, tube in deck.tubes.items()}
         sections = [f"{name}_{part}" for name in deck.sections for part in SECTION_COMPONENTS]

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from windfatigue.directions import solver_angle, towards
 from windfatigue.simulators.openfast.deck import Deck
-from windfatigue.simulators.openfast.initial_state import InitialState, steady_state
+from windfatigue.simulators.openfast.events import clear_events
+from windfatigue.simulators.openfast.initial_state import InitialState, fixed_pitches, steady_state
 from windfatigue.simulators.openfast.settings import OpenFastSettings
 from windfatigue.simulators.openfast.wind import SHORTEST_PERIOD, WIND_FIELD
 from windfatigue.simulators.run import Case, RunFailed
@@ -83,6 +84,7 @@ def set_up_run(deck: Deck, settings: OpenFastSettings, controller: Path | None) 
         aero.set("CompAA", False)
     for rosco in deck.all("ROSCO"):
         rosco.set("LoggingLevel", 0)
+    clear_events(deck, settings)
     for servo in deck.all("ServoDyn"):
         servo.set("DLL_FileName", str(controller or "unused"))
         # A deck last used for a start-up or a shutdown still has its timers.
@@ -129,15 +131,17 @@ def calm_the_sea(deck: Deck, simulated_time: float) -> None:
 def set_turbine_state(deck: Deck, case: Case) -> InitialState:
     if case.idling:
         state = InitialState(FEATHERED, 0.0, "idling")
+        fixed = None
         _switch_off(deck)
     else:
-        state = steady_state(deck, case.wind_speed)
+        state, fixed = steady_state(deck, case.wind_speed), fixed_pitches(deck)
     deck["ElastoDyn"].set("RotSpeed", state.rotor_speed)
     for blade in deck.blades:
-        deck["ElastoDyn"].set(f"BlPitch({blade})", state.pitch)
+        pitch = fixed[blade - 1] if fixed else state.pitch
+        deck["ElastoDyn"].set(f"BlPitch({blade})", pitch)
         for servo in deck.all("ServoDyn"):
             if servo.integer("PCMode") == 0:  # the pitch then goes to PitNeut, wherever it starts
-                servo.set(f"PitNeut({blade})", state.pitch)
+                servo.set(f"PitNeut({blade})", pitch)
     return state
 
 

@@ -10,6 +10,7 @@ from windfatigue.simulators.load_tables import Table, read_binary_output
 from windfatigue.simulators.openfast import mooring
 from windfatigue.simulators.openfast.channel_names import MEMBER_SECTION, find_owner
 from windfatigue.simulators.openfast.deck import Deck
+from windfatigue.simulators.openfast.environment import used_value
 from windfatigue.simulators.openfast.geometry import hub_height
 from windfatigue.simulators.openfast.substructure import (
     COMPONENT_AXES,
@@ -40,7 +41,7 @@ def request_channels(deck: Deck, extra: Iterable[str]) -> ChannelPlan:
     _prepare_lists(deck)
     sections = {"tower_base": _tower_base()}
     try:
-        sections["mudline"] = _mudline(deck)
+        sections["mudline"] = find_mudline(deck)
     except InputError as error:
         if any(name.startswith("mudline") for name in extra):
             raise InputError(f"The deck has no mudline section: {error}") from error
@@ -102,6 +103,10 @@ def add_required_channels(loads: Loads, plan: ChannelPlan) -> Loads:
         if (found := spelling.get(source.lower())) is None:
             raise InputError(f"OpenFAST reports the channel '{source}' as invalid for this deck.")
         channels[name], units[name] = sign * loads.channels[found], loads.units[found]
+    for name, section in plan.sections.items():
+        if section.lever:
+            channels[f"{name}_fore_aft"] += section.lever * channels[f"{name}_shear_x"]
+            channels[f"{name}_side_side"] -= section.lever * channels[f"{name}_shear_y"]
     return Loads(loads.time, channels, units)
 
 
@@ -134,14 +139,13 @@ def _tower_base() -> Section:
     return Section(sources, None)
 
 
-def _mudline(deck: Deck) -> Section:
+def find_mudline(deck: Deck) -> Section:
+    """Raises InputError, with the reason, if the deck has no such section."""
     if "SubDyn" not in deck:
         raise InputError("it has no SubDyn model.")
-    depth = deck["OpenFAST"].number("WtrDpth")
-    for sea in deck.all("SeaState"):
-        if sea.is_number("WtrDpth") and sea.number("WtrDpth") != depth:
-            raise InputError("WtrDpth differs between the .fst and SeaState.")
-    return mudline_section(deck["SubDyn"], depth, has_soil_model="SoilDyn" in deck)
+    depth = used_value(deck, "WtrDpth")
+    reaction_depth = depth if "HydroDyn" in deck else 0.0  # only then is SubDyn told the depth
+    return mudline_section(deck["SubDyn"], depth, "SoilDyn" in deck, reaction_depth)
 
 
 def _standard_channels(deck: Deck) -> dict[str, list[str]]:

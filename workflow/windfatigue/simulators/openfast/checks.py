@@ -10,18 +10,40 @@ from windfatigue.simulators.process import Finished, last_lines
 from windfatigue.simulators.run import Case, Loads, RunFailed
 
 # The solvers wrap their messages at any character, so a log is searched without its white space.
+# OpenFAST prints an error's level only as it aborts. Aborting at "severe" would end ordinary runs
+# too, so the severe errors that it carries on after are told apart by their words.
 _UNSOUND = {
     "Failedtoconverge": "the solver failed to converge",
     "AnglesinGetSmllRotAngs()arelarger": "a rotation broke the small-angle assumption",
     "Towerstrike": "a blade struck the tower",
     "Smallangleassumptionviolated": "a deflection broke the small-angle assumption",
-    "SEVEREERROR": "it reported a severe error",
+    "violatedthesmallangleassumption": "the platform's rotation broke the small-angle assumption",
+    "CouldnotfindsolutioninNewtonsolve": "the unsteady aerodynamics failed to converge",
+    "Built-inpitchoverrideunsupported": "it ignored the controller's pitch override",
+    "Built-intorqueoverrideunsupported": "it ignored the controller's torque override",
+    "Invalidyawcontrolflag": "it ignored the controller's yaw command",
+    "Errorintheinputfile.ss": "the state-space model does not fit the platform",
+    "Remustbe>0": "it could not read an airfoil's table",
+    "Invalidnumericinput": "it could not read a number",
+    "Notallscalarscouldbecomputed": "it could not map one mesh to another",
+    "SEVEREERROR": "it could not write its output",  # the one level printed without an abort
     "FATALERROR": "it reported a fatal error",
     "NaNdetected": "it met a NaN",
 }
 # Long blades in ElastoDyn pass its limit of 0.4 rad in ordinary gusts near rated wind. That is a
 # limit of the deck which no time step cures, and failing such runs would drop the highest thrust.
 _BENT_BLADE = "SmallangleassumptionviolatedinSUBROUTINESmllRotTrans()duetoalargebladedeflection"
+# Severe errors that are limits of the deck, and not of one run. The limit on DBEMT's time constant
+# is one too, but part of the model and met in most runs at low wind.
+_DOUBTFUL_AIRFOIL = "an airfoil's unsteady-aerodynamics parameters are doubtful"
+_WARNINGS = {
+    _BENT_BLADE: "a blade bent beyond ElastoDyn's small-angle limit",
+    "Dampingmatrixnotsupported": "SoilDyn ignored its damping matrix",
+    "UAcutoutparametershouldbe": _DOUBTFUL_AIRFOIL,
+    "LargevalueofC_lalpha": _DOUBTFUL_AIRFOIL,
+    "LargedifferencebetweenC_lalpha": _DOUBTFUL_AIRFOIL,
+    "Theseparationfunctionf_st": _DOUBTFUL_AIRFOIL,
+}
 _NO_CONTROLLER = re.compile(r"dynamiclibrary.*couldnotbeloaded|procedure.*couldnotbeloaded")
 _UNINFORMATIVE = re.compile(
     r"^\s*(Aborting \w+|Simulation error level|STOP|Time: |#\d+ +0x|at \S+:\d+$).*", re.MULTILINE
@@ -44,7 +66,7 @@ def check_log(name: str, finished: Finished) -> None:
         raise RunFailed(f"{name} {finished.ending}: {error}")
     for sign, meaning in _UNSOUND.items():
         if sign in packed:
-            quote = re.search(r"\s*".join(sign) + r"[\s\S]{0,100}", finished.log)
+            quote = re.search(r"\s*".join(map(re.escape, sign)) + r"[\s\S]{0,100}", finished.log)
             words = " ".join(quote[0].split()) if quote else ""
             raise RunFailed(f"{name} finished, but {meaning}: {words}")
     if f"{name}terminatednormally" not in packed:
@@ -53,9 +75,8 @@ def check_log(name: str, finished: Finished) -> None:
 
 def log_warning(log: str) -> str:
     """What a user should know of a run that was accepted; empty if nothing."""
-    if _BENT_BLADE in "".join(log.split()):
-        return "a blade bent beyond ElastoDyn's small-angle limit"
-    return ""
+    packed = "".join(log.split())
+    return "; ".join(dict.fromkeys(text for sign, text in _WARNINGS.items() if sign in packed))
 
 
 def check_loads(loads: Loads, case: Case, radius: float) -> None:

@@ -8,12 +8,14 @@ from windfatigue.errors import InputError
 from windfatigue.simulators.openfast import case_setup
 from windfatigue.simulators.openfast.channels import ChannelPlan, request_channels
 from windfatigue.simulators.openfast.deck import Deck, find_controller, read_deck
+from windfatigue.simulators.openfast.environment import pass_on_environment
 from windfatigue.simulators.openfast.geometry import hub_height, is_floating, why_not_axisymmetric
 from windfatigue.simulators.openfast.settings import OpenFastSettings, WindGrid
 from windfatigue.simulators.openfast.settling import settling_run
 from windfatigue.simulators.openfast.soil import scale_soil_springs
 from windfatigue.simulators.openfast.substructure import Tube
 from windfatigue.simulators.openfast.time_steps import set_time_steps
+from windfatigue.simulators.openfast.water import check_water_level, fit_flooding, fit_wave_grid
 from windfatigue.simulators.openfast.wind import size_grid, turbsim_input
 from windfatigue.simulators.run import Case
 
@@ -40,6 +42,10 @@ def prepare_deck(
     """The deck with all that does not depend on the case, its channels, and its controller."""
     deck = read_deck(settings.deck, settings.overrides)
     controller = find_controller(deck, settings)
+    pass_on_environment(deck, settings)
+    check_water_level(deck, settings)
+    fit_wave_grid(deck, settings)
+    fit_flooding(deck, settings)
     if settings.axisymmetric and (reason := why_not_axisymmetric(deck)):
         raise InputError(
             f"The structure is not axisymmetric: {reason}. Set simulator.x_bearing "

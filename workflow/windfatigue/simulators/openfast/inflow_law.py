@@ -3,8 +3,7 @@
 from windfatigue.errors import InputError
 from windfatigue.simulators.openfast.deck import Deck
 from windfatigue.simulators.openfast.geometry import hub_height
-from windfatigue.simulators.openfast.input_file import normal
-from windfatigue.simulators.openfast.settings import OpenFastSettings
+from windfatigue.simulators.openfast.settings import OpenFastSettings, normal
 from windfatigue.simulators.openfast.wind import SHORTEST_PERIOD, size_grid, turbsim_input
 from windfatigue.simulators.twin.generators import WaveLaw, WindLaw
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from windfatigue.simulators.openfast.deck import Deck
+from windfatigue.simulators.openfast.environment import used_value
 from windfatigue.simulators.openfast.input_file import InputFile, is_comment
 
 _RPM = 30 / math.pi  # in one rad/s
@@ -31,15 +32,24 @@ def steady_state(deck: Deck, wind_speed: float) -> InitialState:
     """
     structure = deck["ElastoDyn"]
     state = _from_rosco(deck, wind_speed) or _generic(structure, wind_speed)
-    controls_pitch = "ServoDyn" in deck and deck["ServoDyn"].integer("PCMode") != 0
+    fixed = fixed_pitches(deck)
     controls_speed = (
         "ServoDyn" in deck and deck["ServoDyn"].integer("VSContrl") and structure.flag("GenDOF")
     )
     return InitialState(
-        round(state.pitch, 3) if controls_pitch else structure.number("BlPitch(1)"),
+        fixed[0] if fixed else round(state.pitch, 3),
         round(state.rotor_speed, 3) if controls_speed else structure.number("RotSpeed"),
-        state.source if controls_pitch or controls_speed else "deck",
+        state.source if controls_speed or not fixed else "deck",
     )
+
+
+def fixed_pitches(deck: Deck) -> list[float] | None:
+    """Where OpenFAST holds each blade (degrees), or None if a controller moves them."""
+    if "ServoDyn" not in deck:
+        return [deck["ElastoDyn"].number(f"BlPitch({blade})") for blade in deck.blades]
+    if deck["ServoDyn"].integer("PCMode") == 0:
+        return [deck["ServoDyn"].number(f"PitNeut({blade})") for blade in deck.blades]
+    return None
 
 
 def _generic(structure: InputFile, wind_speed: float) -> InitialState:
@@ -70,7 +80,7 @@ def _from_rosco(deck: Deck, wind_speed: float) -> InitialState | None:
             wind_speed, rosco.numbers("PS_WindSpeeds"), rosco.numbers("PS_BldPitchMin")
         )
         pitch = max(pitch, math.degrees(lowest))
-    wind_power = 0.5 * deck["OpenFAST"].number("AirDens") * math.pi * radius**2 * wind_speed**3
+    wind_power = 0.5 * used_value(deck, "AirDens") * math.pi * radius**2 * wind_speed**3
     needed = rosco.number("VS_RtPwr") / (rosco.number("VS_GenEff") / 100) / wind_power
     ratio = rated_speed * radius / wind_speed
     by_pitch = np.array([np.interp(ratio, ratios, column) for column in coefficients.T])

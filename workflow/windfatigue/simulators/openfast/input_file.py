@@ -11,7 +11,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from windfatigue.errors import InputError
-from windfatigue.simulators.openfast.settings import Value
+from windfatigue.simulators.openfast.settings import Value, normal
 from windfatigue.text import decode, split_lines
 
 TOKEN = re.compile(r""""[^"]*"|'[^']*'|!|[^\s,!]+""")
@@ -22,11 +22,6 @@ _OUTPUT_HEADING = re.compile(
     r"\s*(BldNd_)?OutList\w*\b|\s*-+.*(OutList|OUTPUT CHANNELS)|\s*-+\s*OUTPUTS\s*-", re.IGNORECASE
 )
 _COMMENT_STARTS = ("!", "#", "%", "--", "==")
-
-
-def normal(key: str) -> str:
-    """A key without what differs between decks: `BldFile(1)` is `bldfile1`."""
-    return key.lower().replace("(", "").replace(")", "")
 
 
 def unquote(token: str) -> str:

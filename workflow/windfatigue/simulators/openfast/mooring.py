@@ -11,6 +11,7 @@ _HEADINGS = {
     "points": "POINTS|(CONNECTION|NODE|POINT) PROPERTIES|POINT LIST",
     "rods": "RODS|ROD LIST|ROD PROPERTIES",
     "bodies": "BODIES|BODY LIST|BODY PROPERTIES",
+    "failures": "FAILURES?",
 }
 
 

@@ -8,9 +8,8 @@ from windfatigue.simulators.openfast.input_file import (
     TOKEN,
     InputFile,
     format_value,
-    normal,
 )
-from windfatigue.simulators.openfast.settings import Value
+from windfatigue.simulators.openfast.settings import Value, normal
 
 # Every run sets these, so an override would be lost. A name stands for its numbered keys too.
 _SET_BY_EACH_RUN = {
@@ -54,6 +53,19 @@ def apply_overrides(file: InputFile, module: str, values: Mapping[str, Value]) -
         else:
             valid = [name for _, name in file.entries()] + [name for name, *_ in _columns(file)]
             raise InputError(f"{where}: {file.path.name} has no such key. {suggest(key, valid)}")
+
+
+def cells_of(file: InputFile, key: str) -> list[str]:
+    """The values of a key, or of a table's column. Empty if the file has neither."""
+    if file.has(key):
+        return file.tokens_at(file.index(key))
+    return [
+        cell
+        for name, position, rows in _columns(file)
+        if normal(name) == normal(key)
+        for index in rows
+        for cell in TOKEN.findall(file.lines[index].partition("!")[0])[position : position + 1]
+    ]
 
 
 def _columns(file: InputFile) -> list[tuple[str, int, list[int]]]:

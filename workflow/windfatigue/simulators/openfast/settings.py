@@ -10,6 +10,11 @@ Value = Scalar | Sequence[Scalar] | Sequence[Sequence[Scalar]]
 Overrides = Mapping[str, Mapping[str, Value]]
 
 
+def normal(key: str) -> str:
+    """A key without what differs between decks: `BldFile(1)` is `bldfile1`."""
+    return key.lower().replace("(", "").replace(")", "")
+
+
 @dataclass(frozen=True)
 class Solvers:
     """Names on PATH, or paths. With an image, both are looked up inside it."""
@@ -51,6 +56,15 @@ class OpenFastSettings:
     keeps_inflow: bool = False
     yaw_error: float = 0.0  # degrees that an operating nacelle is turned anticlockwise off the wind
     soil_stiffness: float | None = None  # a factor on SubDyn's soil springs
+    varied: tuple[tuple[str, str], ...] = ()  # module and key of each value that a case sets
+
+    def varies(self, module: str, key: str) -> bool:
+        return any((owner, normal(name)) == (module, normal(key)) for owner, name in self.varied)
+
+    def sets(self, module: str, key: str) -> bool:
+        """Whether the user gives this deck value, for all runs or for each."""
+        overridden = map(normal, self.overrides.get(module, {}))
+        return normal(key) in overridden or self.varies(module, key)
 
     @property
     def simulated_time(self) -> float:

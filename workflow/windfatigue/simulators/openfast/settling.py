@@ -13,8 +13,7 @@ from windfatigue.simulators.openfast.case_setup import calm_the_sea, set_end_tim
 from windfatigue.simulators.openfast.channels import ChannelPlan
 from windfatigue.simulators.openfast.deck import Deck
 from windfatigue.simulators.openfast.geometry import is_floating
-from windfatigue.simulators.openfast.input_file import normal
-from windfatigue.simulators.openfast.settings import Overrides
+from windfatigue.simulators.openfast.settings import Overrides, normal
 from windfatigue.simulators.run import Case, Loads
 
 # Four periods at 0.1 Hz. From there up, under 1 % of the swing leaks into the weighted mean.

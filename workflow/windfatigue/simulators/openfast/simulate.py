@@ -91,8 +91,8 @@ def run_openfast(
     for name in ("wind_speed", "wind_std", "hs", "tp", "idling"):
         if getattr(run, name) != getattr(case, name):
             details[f"substituted_{name}"] = float(getattr(run, name))
-    if warning := log_warning(attempt.logs[-1]):
-        details["warning"] = warning
+    if attempt.warning:
+        details["warning"] = attempt.warning
     return RunOutput(loads=loads, log="".join(attempt.logs), details=details, inflow=inflow)
 
 
@@ -113,6 +113,7 @@ class _Attempt:
     deadline: float
     logs: list[str] = field(default_factory=list)
     cpu_seconds: float = 0.0
+    warning: str = ""  # of the latest call
 
     def solve(self, name: str, input_file: str) -> None:
         finished = run_solver(
@@ -125,6 +126,7 @@ class _Attempt:
         )
         self.logs.append(shorten_log(_PROGRESS.sub("", finished.log)))
         check_log(name, finished)
+        self.warning = log_warning(finished.log)  # the stored log may lack its middle
         self.cpu_seconds += finished.cpu_seconds
 
     def simulate(

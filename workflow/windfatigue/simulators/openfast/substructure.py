@@ -35,6 +35,7 @@ class Section:
 
     sources: dict[str, tuple[str, float]]
     tube: Tube | None
+    lever: float = 0.0  # m by which the channels' moments are taken above the section
 
 
 @dataclass(frozen=True)
@@ -133,8 +134,13 @@ def member_section(subdyn: InputFile, number: int, node: int) -> Section:
     return Section(sources, member.tube(node))
 
 
-def mudline_section(subdyn: InputFile, depth: float, has_soil_model: bool) -> Section:
-    """The section of a monopile at z = -`depth` (m), in the global frame."""
+def mudline_section(
+    subdyn: InputFile, depth: float, has_soil_model: bool, reaction_depth: float
+) -> Section:
+    """The section of a monopile at z = -`depth` (m), in the global frame.
+
+    SubDyn takes the moments of its base reactions about z = -`reaction_depth`.
+    """
     if not is_monopile(subdyn):
         raise InputError("SubDyn's model is not a monopile; name a section like member12_node1")
     above = [
@@ -160,7 +166,7 @@ def mudline_section(subdyn: InputFile, depth: float, has_soil_model: bool) -> Se
             component: (f"React{load}{axis.upper()}ss", -1.0)
             for component, (load, axis) in COMPONENT_AXES.items()
         }
-        return Section(sources, member.tube(node))
+        return Section(sources, member.tube(node), lever=depth - reaction_depth)
     if member.spin:
         raise InputError(f"member {member.number} at the mudline has an MSpin; set it to 0")
     section = member_section(subdyn, member.number, node)

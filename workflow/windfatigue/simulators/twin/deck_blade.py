@@ -10,6 +10,7 @@ from windfatigue.simulators.builtin.details import BladeDetail, ModeDetail
 from windfatigue.simulators.builtin.induction import prandtl_loss
 from windfatigue.simulators.builtin.turbine import Blade, BladeMode
 from windfatigue.simulators.openfast.deck import Deck
+from windfatigue.simulators.openfast.environment import used_value
 from windfatigue.simulators.openfast.input_file import InputFile
 from windfatigue.simulators.twin.deck_polars import ANGLES, node_polars
 from windfatigue.simulators.twin.stepping import as_stepped
@@ -66,7 +67,7 @@ def derive_blade(deck: Deck) -> tuple[Blade, BladeMass]:
         prebend_angle=table(angle),
         sweep=table(sweep),
         hub_radius=hub,
-        air_density=number_or(aero, "AirDens", deck["OpenFAST"].number("AirDens")),
+        air_density=used_value(deck, "AirDens"),
         induction=aero.integer("Wake_Mod") != 0,
         swirl=aero.flag("TanInd"),
         tip_loss=aero.flag("TipLoss"),

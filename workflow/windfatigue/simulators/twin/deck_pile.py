@@ -8,6 +8,7 @@ import numpy as np
 from windfatigue.errors import InputError
 from windfatigue.simulators.builtin.turbine import Segment
 from windfatigue.simulators.openfast.deck import Deck
+from windfatigue.simulators.openfast.environment import water_level
 from windfatigue.simulators.openfast.input_file import parse_number, unquote
 from windfatigue.simulators.openfast.substructure import read_members
 from windfatigue.simulators.twin.tables import cells, table
@@ -39,8 +40,8 @@ class Can(NamedTuple):
 
 
 def read_cans(deck: Deck, depth: float) -> list[Can]:
-    """The pile from its foot up, with a joint at the mudline."""
-    subdyn = deck["SubDyn"]
+    """The pile from its foot up, with a joint at the mudline. Heights are above still water."""
+    subdyn, level = deck["SubDyn"], water_level(deck)
     rows = subdyn.rows("NPropSetsCyl", "NPropSetsBC", "NPropSets")
     materials = {row[0]: [float(cell) for cell in row[1:4]] for row in rows}
     material = {int(row[0]): materials.get(row[3], []) for row in subdyn.rows("NMembers")}
@@ -52,7 +53,7 @@ def read_cans(deck: Deck, depth: float) -> list[Can]:
             low, high = member.tube(lower), member.tube(upper)
             if low is None or high is None:
                 raise InputError("its pile has members that are not round beams")
-            bottom, top = member.height(lower), member.height(upper)
+            bottom, top = member.height(lower) - level, member.height(upper) - level
             if cans and abs(bottom - cans[-1].top) > 2 * _SHORTEST:
                 raise InputError("its pile's members overlap or leave a gap")
             if top - bottom > _SHORTEST:
@@ -66,7 +67,7 @@ def read_cans(deck: Deck, depth: float) -> list[Can]:
 def pile_segments(deck: Deck, cans: list[Can]) -> tuple[tuple[Segment, ...], float]:
     """Segments in the first can's material, and the mass at the top. Others join their can's."""
     subdyn, structure = deck["SubDyn"], deck["ElastoDyn"]
-    heights = {row[0]: float(row[3]) for row in subdyn.rows("NJoints")}
+    heights = {row[0]: float(row[3]) - water_level(deck) for row in subdyn.rows("NJoints")}
     lumps = [(heights[row[0]], float(row[1])) for row in subdyn.rows("NCmass")]
     at_top = structure.number("PtfmMass")
     at_top += sum(mass for height, mass in lumps if height >= cans[-1].top - _SHORTEST)

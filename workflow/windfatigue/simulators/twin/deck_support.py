@@ -16,6 +16,7 @@ from windfatigue.simulators.builtin.details import SupportMode
 from windfatigue.simulators.builtin.structure import beam_matrices, divide_beam
 from windfatigue.simulators.builtin.turbine import PointMass, Segment, Support
 from windfatigue.simulators.openfast.deck import Deck
+from windfatigue.simulators.openfast.environment import used_value, water_level
 from windfatigue.simulators.openfast.geometry import hub_height
 from windfatigue.simulators.twin import deck_pile
 from windfatigue.simulators.twin.deck_blade import BladeMass, cone
@@ -39,7 +40,8 @@ class _Tower(NamedTuple):
 
 
 def derive_support(deck: Deck, blade: BladeMass, air_density: float) -> Support:
-    depth, tower = deck["OpenFAST"].number("WtrDpth"), _read_tower(deck)
+    """The model's heights are above still water, and the deck's above mean sea level."""
+    depth, tower = used_value(deck, "WtrDpth") + water_level(deck), _read_tower(deck)
     cans = deck_pile.read_cans(deck, depth)
     if abs(cans[-1].top - tower.base) > _JOINED:
         raise InputError("its tower does not start at the top of its pile")
@@ -85,7 +87,8 @@ def _read_tower(deck: Deck) -> _Tower:
         for value, key in zip(values, ("AdjTwMa", "AdjFASt", "AdjSSSt"), strict=True)
     )
     length = structure.number("TowerHt") - base
-    return _Tower(base, length, share, density, {"FA": fore_aft, "SS": side_side})
+    rigidity = {"FA": fore_aft, "SS": side_side}
+    return _Tower(base - water_level(deck), length, share, density, rigidity)
 
 
 def _tower_segments(
@@ -97,7 +100,7 @@ def _tower_segments(
     diameter, drag = np.full_like(edges, pile[-1].top_diameter), 0.0
     if aero.integer("TwrPotent") or aero.flag("TwrAero"):
         height, *values = columns(aero, "NumTwrNds", "TwrElev", "TwrDiam", "TwrCd")
-        diameter, coefficient = (np.interp(edges, height, value) for value in values)
+        diameter, coefficient = (np.interp(edges + water_level(deck), height, v) for v in values)
         drag = float(np.average(coefficient, weights=diameter)) * aero.flag("TwrAero")
     outer = (diameter[:-1] + diameter[1:]) / 2
     bore = (
@@ -109,12 +112,12 @@ def _tower_segments(
 
 
 def _top_masses(deck: Deck, blade: BladeMass) -> tuple[PointMass, ...]:
-    number = deck["ElastoDyn"].number
-    top, tilt = number("TowerHt"), np.radians(number("ShftTilt"))
+    number, level = deck["ElastoDyn"].number, water_level(deck)
+    top, tilt = number("TowerHt") - level, np.radians(number("ShftTilt"))
 
     def on_shaft(mass: float, downwind: float) -> list[float]:
         x = (number("OverHang") + downwind) * np.cos(tilt)
-        return [mass, x, hub_height(deck) + downwind * np.sin(tilt)]
+        return [mass, x, hub_height(deck) - level + downwind * np.sin(tilt)]
 
     centre = np.average(blade.radius, weights=blade.mass)
     masses = (

@@ -6,13 +6,14 @@ from windfatigue.errors import InputError
 from windfatigue.simulators.builtin.details import WettedPoint
 from windfatigue.simulators.builtin.waves import load_points
 from windfatigue.simulators.openfast.deck import Deck
+from windfatigue.simulators.openfast.environment import used_value, water_level
 from windfatigue.simulators.openfast.input_file import NUMBER, InputFile
 from windfatigue.simulators.twin.tables import cell_number, columns, number_or, rows_under, table
 
 
 def derive_wetted(deck: Deck, depth: float) -> tuple[WettedPoint, ...]:
-    hydro = deck["HydroDyn"]
-    density = number_or(deck["SeaState"], "WtrDens", deck["OpenFAST"].number("WtrDens"))
+    """`depth` (m) is below still water, as the points' heights are."""
+    hydro, density, level = deck["HydroDyn"], used_value(deck, "WtrDens"), water_level(deck)
     joints = {int(row[0]): float(row[3]) for row in hydro.rows("NJoints")}
     tubes = {int(row[0]): np.array(row[1:3], float) for row in hydro.rows("NPropSetsCyl")}
     growth = columns(hydro, "NMGDepths", "MGDpth", "MGThck", "MGDens")
@@ -21,8 +22,8 @@ def derive_wetted(deck: Deck, depth: float) -> tuple[WettedPoint, ...]:
         raise InputError("its pile is not round in HydroDyn")
 
     points = []
-    for height in load_points(depth)[0]:
-        terms = np.zeros(4)
+    for point in load_points(depth)[0]:
+        height, terms = point + level, np.zeros(4)
         for row in members:
             first, second = joints[int(row[1])], joints[int(row[2])]
             if not min(first, second) <= height < max(first, second):
@@ -42,8 +43,10 @@ def derive_wetted(deck: Deck, depth: float) -> tuple[WettedPoint, ...]:
             mass += _fill_density(hydro, row[0], height, density) * (diameter / 2 - wall) ** 2
             diffracts = np.isnan(pressure)
             inertia = density * np.pi * radius**2 * (2.0 if diffracts else added + pressure)
-            terms += inertia, density * drag * radius, np.pi * mass, radius * diffracts
-        points.append(WettedPoint(*table([height, *terms])))
+            # SeaState diffracts the waves for one diameter, whatever the member's.
+            diffracting = number_or(deck["SeaState"], "MCFD", 2 * radius) / 2 * diffracts
+            terms += inertia, density * drag * radius, np.pi * mass, diffracting
+        points.append(WettedPoint(*table([point, *terms])))
     return tuple(points)
 
 

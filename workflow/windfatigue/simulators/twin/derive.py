@@ -8,6 +8,7 @@ from windfatigue.simulators.builtin.constants import BLADES, TIME_STEP
 from windfatigue.simulators.builtin.details import Release
 from windfatigue.simulators.builtin.turbine import Rotor, Turbine
 from windfatigue.simulators.openfast.deck import Deck
+from windfatigue.simulators.openfast.environment import water_level
 from windfatigue.simulators.openfast.geometry import hub_height, is_floating, why_not_axisymmetric
 from windfatigue.simulators.openfast.initial_state import steady_state
 from windfatigue.simulators.openfast.settings import OpenFastSettings
@@ -91,7 +92,7 @@ def _derive(deck: Deck, settings: OpenFastSettings) -> Turbine:
     rated_wind = wind_for_torque(blade, control.rated_speed, fine_pitch, control.rated_torque)
     return Turbine(
         name=settings.deck.stem,
-        hub_height=hub_height(deck),
+        hub_height=hub_height(deck) - water_level(deck),
         cut_in=float(settings.cut_in),
         rated_wind_speed=round(rated_wind, 2),
         cut_out=float(settings.cut_out),
