@@ -87,7 +87,7 @@ def test_a_deck_that_repeats_a_value_gives_the_loads_of_one_that_does_not(
 def test_the_mudline_follows_a_depth_that_seastate_repeats(short, plain, tmp_path):
     settings = with_values(short, OpenFAST={"WtrDpth": 24.999})
     found = loads(with_deck_edited(settings, tmp_path, REPEATED), tmp_path)
-    assert change(found, plain, "tower_base_fore_aft") > 1e-3
+    assert change(found, plain) > 1e-2
     assert change(found, loads(with_values(short, SeaState={"WtrDpth": 24.999}), tmp_path)) == 0
 
 
@@ -130,7 +130,7 @@ def test_a_severe_error_that_is_part_of_the_wake_model_is_accepted(short, tmp_pa
 
 # Counts, indices and switches, and what the solvers check even where they do not use it.
 UNCHANGEABLE = re.compile(
-    r"Mode?$|_[Nn]$|^N[uLE]|^n.$|NDir|^Ind_|Method$|Sh\(|_Enable|Profile$|Case$|^Lin|_type|NPol"
+    r"Mod(el?)?$|_[Nn]$|^N[uLE]|^n.$|NDir|^Ind_|Method$|Sh\(|_Enable|Profile$|Case$|^Lin|_type|NPol"
     r"|Weighting|NPoints|QTF|Drift|NewmanApp|ExctnDisp|NumTrq|NumModes|harmonic|MaxIter|^Add[FCB]"
 )
 

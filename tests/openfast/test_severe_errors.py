@@ -19,7 +19,7 @@ def log(words):
     ("words", "reason"),
     [
         ("body violated the small angle assumption", "platform's rotation"),
-        ("Angles in GetSmllRotAngs() are larger", r"small-angle assumption: Angles.*\(\)"),
+        ("Angles in GetSmllRotAngs() are larger", "small-angle assumption: Ang.*larger"),
         ("Could not find solution in Newton solve", "unsteady aerodynamics"),
         ("Built-in torque override unsupported", "torque override"),
         ("Error in the input file .ss:", "state-space"),

@@ -17,7 +17,7 @@ OWNERS = {
     "MSL2SWL": ("SeaState",),
 }
 # Those that may repeat it for themselves alone, under these names. MAP++ and HydroDyn cannot.
-_LOCAL_COPIES = {
+_LOCAL_COPIES: dict[str, dict[str, tuple[str, ...]]] = {
     "Gravity": {"MoorDyn": ("g",), "FEAMooring": ("Gravity",)},
     "WtrDens": {"MoorDyn": ("rhoW", "rho"), "FEAMooring": ("WtrDens",), "IceDyn": ("WtDen",)},
     "WtrDpth": {"MoorDyn": ("WtrDpth", "depth", "WaterDepth")},
