@@ -259,7 +259,7 @@ def test_a_mooring_line_that_fails_is_warned_of(deck):
 
 @pytest.fixture
 def switched(deck):
-    deck.add("aero.dat", AirDens=1.225, AFTabMod=1, TipLoss=True)
+    deck.add("aero.dat", AirDens=1.225, AFTabMod=1, TipLoss=True, Skew_Mod=1)
     deck.add("toy.fst", Patm=1e5, RhoInf=0)
     deck.add("pile.dat", Nmodes=0, JDampings=1)
     deck.add("sea.dat", CurrMod=0, CurrSSV0=0, MCFD=0)
@@ -332,6 +332,7 @@ def test_a_harmless_one_is_warned_of(switched, columns, overrides, reason):
         ({}, {"OpenFAST": {"AirDens": 1.3}, "AeroDyn": {"AirDens": 1.3, "TipLoss": False}}),
         ({}, {"ServoDyn": {"YCMode": 0}, "ROSCO": {"SD_Mode": 0}}),
         ({}, {"ServoDyn": {"YCMode": 5, "TYCOn": 0}}),
+        ({}, {"AeroDyn": {"Wake_Mod": 0, "Skew_Mod": -1}}),
         ({}, {"TurbSim": {"SCMod2": "IEC", "InCDec2": [12, 0.001]}}),
     ],
 )

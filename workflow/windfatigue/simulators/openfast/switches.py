@@ -122,7 +122,8 @@ _AIR = (
         reason="each run's wind is a TurbSim field, from its case and simulator.shear_exponent",
     ),
     Rule("InflowWind", "WindV?iList", on("InflowWind.NWindVel"), harmless=True),
-    Rule("AeroDyn", "TipLoss HubLoss TanInd AIDrag TIDrag DBEMT_Mod tau1_const Skew?*", _MOMENTUM),
+    Rule("AeroDyn", "TipLoss HubLoss TanInd AIDrag TIDrag DBEMT_Mod tau1_const", _MOMENTUM),
+    Rule("AeroDyn", "SkewMomCorr SkewRedistr*", _MOMENTUM),  # Skew_Mod itself acts without a wake
     Rule("AeroDyn", "IndToler MaxIter", _MOMENTUM, harmless=True),
     Rule("AeroDyn", "TIDrag", on("AeroDyn.TanInd")),
     Rule("AeroDyn", "tau1_const", at("AeroDyn.DBEMT_Mod", 1, 3)),
