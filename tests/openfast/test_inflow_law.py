@@ -68,13 +68,13 @@ def assert_unit_phasors(found, tolerance):
 @pytest.mark.parametrize("points", [(5, 7), (6, 5)])
 def test_own_wind_is_unit_phasors_under_the_standards_spectra_and_coherence(points):
     law = WindLaw(*points, 200.0, 180.0, 110.0, 0.2, 187.0, scaled=False)
-    field = draw_turbulence(law, SPEED, STD, np.random.default_rng(1))
+    field = draw_turbulence(law, SPEED, STD, 1)
     assert_unit_phasors(phasors(field, 110), 0.003)
 
 
 def test_scaled_wind_has_the_exact_deviation_at_the_hub():
     law = WindLaw(5, 5, 200.0, 180.0, 110.0, 0.5, 200.0, scaled=True)  # every line is kept
-    hub = draw_turbulence(law, SPEED, STD, np.random.default_rng(1)).spectrum[:, :, 2, 2]
+    hub = draw_turbulence(law, SPEED, STD, 1).spectrum[:, :, 2, 2]
     deviations = np.sqrt(np.sum(np.abs(hub) ** 2, axis=1) / 2)
     assert deviations == pytest.approx(STD * np.array([1, 0.8, 0.5]), rel=1e-5)
 
@@ -92,12 +92,13 @@ def test_turbsims_wind_has_the_same_law(toy, tmp_path, points, scaling):
     (tmp_path / "wind.inp").write_bytes(turbsim_input(deck, settings, SPEED, STD, 7).content())
     subprocess.run(["turbsim", "wind.inp"], cwd=tmp_path, check=True, capture_output=True)
     real, (law, _) = read_turbulence(tmp_path / "wind.bts"), inflow_laws(deck, settings)
-    own = draw_turbulence(law, SPEED, STD, np.random.default_rng(7))
+    own = draw_turbulence(law, SPEED, STD, 7)
 
     assert real.spectrum.shape == own.spectrum.shape
     assert real.period == pytest.approx(own.period)
     assert real.lateral == pytest.approx(own.lateral, abs=2e-3)
     assert real.heights == pytest.approx(own.heights, abs=2e-3)
+    assert np.linalg.norm(real.spectrum - own.spectrum) < 0.01 * np.linalg.norm(real.spectrum)
     found = phasors(real, law.hub_height)
     if scaling:
         hub_power = [np.sum(np.abs(f.spectrum[:, :, 2, 2]) ** 2, axis=1) for f in (real, own)]
@@ -114,11 +115,13 @@ def test_seastates_waves_have_the_same_law(shared_data):
     """The power of each line, over that of a sea with fixed amplitudes, is exponential."""
     folder = shared_data / "openfast-reference"
     law = WaveLaw(0.2, 720.0, 0.15708, 3.2, None, True, 0.1, 7200)
-    random, ratios = np.random.default_rng(0), {"real": [], "own": []}
+    ratios = {"real": [], "own": []}
     with netCDF4.Dataset(folder / "loads.nc") as file:
         seas = np.asarray(file["wave_elevation"][:], float)
     for real, case in zip(seas, pd.read_csv(folder / "cases.csv").itertuples(), strict=True):
-        fixed = draw_elevation(replace(law, random_amplitudes=False), case.hs, case.tp, random)
+        fixed = draw_elevation(
+            replace(law, random_amplitudes=False), case.hs, case.tp, case.wave_seed
+        )
         assert (
             np.std(between_steps(real[::2], 0.2, 0.1 * np.arange(7200)) - real) < 1e-3 * real.std()
         )
@@ -126,7 +129,8 @@ def test_seastates_waves_have_the_same_law(shared_data):
         lines = mean > 1e-4 * mean.max()
         assert line_power(real)[~lines].sum() < 2e-3 * mean.sum()
         ratios["real"].append(line_power(real)[lines] / mean[lines])
-        own = draw_elevation(law, case.hs, case.tp, random)
+        own = draw_elevation(law, case.hs, case.tp, case.wave_seed)
+        assert np.std(own - real) < 2e-3 * real.std()  # the very same sea
         ratios["own"].append(line_power(own)[lines] / mean[lines])
     for found in map(np.concatenate, ratios.values()):
         assert found.mean() == pytest.approx(1, abs=3 / np.sqrt(len(found)))
@@ -153,6 +157,9 @@ def test_a_real_run_keeps_a_sea_with_the_twins_amplitudes(toy, case, tmp_path):
     own = draw_inflow(case, *inflow_laws(prepare_deck(settings, 0)[0], settings))
     assert real.turbulence.spectrum.shape == own.turbulence.spectrum.shape
     assert real.step == own.step
+    assert np.std(real.elevation - own.elevation) < 2e-3 * real.elevation.std()
+    gap = real.turbulence.spectrum - own.turbulence.spectrum
+    assert np.linalg.norm(gap) < 0.01 * np.linalg.norm(real.turbulence.spectrum)
     expected = line_power(own.elevation)
     assert line_power(real.elevation) == pytest.approx(expected, abs=1e-3 * expected.max())
 
@@ -171,7 +178,7 @@ def test_periods_are_rounded_up_to_small_primes(steps):
 
 def test_storing_a_field_in_bytes_keeps_its_variance():
     law = WindLaw(9, 9, 200.0, 180.0, 110.0, 0.2, 200.0, scaled=False)
-    spectrum = draw_turbulence(law, SPEED, STD, np.random.default_rng(2)).spectrum
+    spectrum = draw_turbulence(law, SPEED, STD, 2).spectrum
     gap = unpacked(*packed(spectrum)) - spectrum
     assert np.sum(np.abs(gap) ** 2) < 1e-4 * np.sum(np.abs(spectrum) ** 2)
 

@@ -14,11 +14,10 @@ from openfast.toy_deck import edit
 from windfatigue.errors import InputError
 from windfatigue.simulators import process
 from windfatigue.simulators.openfast import Solvers, run_openfast, solver_versions
-from windfatigue.simulators.openfast.case_setup import solver_seeds
 from windfatigue.simulators.openfast.channels import request_channels
 from windfatigue.simulators.openfast.deck import read_deck
 from windfatigue.simulators.openfast.initial_state import steady_state
-from windfatigue.simulators.run import RunFailed
+from windfatigue.simulators.run import RunFailed, solver_seeds
 
 
 class Run:

@@ -1,5 +1,6 @@
 """What every simulator takes and gives."""
 
+import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -68,3 +69,10 @@ class RunFailed(Exception):
         super().__init__(reason)
         self.reason = reason
         self.log = log
+
+
+def solver_seeds(seed: int) -> tuple[int, int]:
+    """Unrelated seeds for wind and waves, both in the positive range of RANLUX."""
+    digest = hashlib.sha256(str(int(seed)).encode()).digest()
+    wind, waves = (int.from_bytes(part, "big") for part in (digest[:8], digest[8:16]))
+    return 1 + wind % 2_147_483_000, 1 + waves % 2_147_483_000

@@ -1,6 +1,5 @@
 """Put one case into a deck: wind, sea, headings and the turbine's state."""
 
-import hashlib
 import math
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -31,13 +30,6 @@ class Headings:
     wind: float
     waves: float
     nacelle: float
-
-
-def solver_seeds(seed: int) -> tuple[int, int]:
-    """Unrelated seeds for wind and waves, both in the positive range of RANLUX."""
-    digest = hashlib.sha256(str(int(seed)).encode()).digest()
-    wind, waves = (int.from_bytes(part, "big") for part in (digest[:8], digest[8:16]))
-    return 1 + wind % 2_147_483_000, 1 + waves % 2_147_483_000
 
 
 def runnable_case(case: Case, settings: OpenFastSettings) -> Case:

@@ -24,7 +24,7 @@ from windfatigue.simulators.openfast.settling import SETTLING_TIME, SettlingRun,
 from windfatigue.simulators.openfast.solvers import check_solvers_exist, run_solver
 from windfatigue.simulators.openfast.wind import WIND_FIELD, WIND_INPUT, turbsim_input
 from windfatigue.simulators.process import full_disk_as_os_error, shorten_log
-from windfatigue.simulators.run import Case, Loads, RunFailed, RunOutput
+from windfatigue.simulators.run import Case, Loads, RunFailed, RunOutput, solver_seeds
 from windfatigue.simulators.twin.inflow import Inflow, read_turbulence
 
 # Progress that a terminal overwrites: hundreds of lines a run, which say nothing afterwards.
@@ -46,7 +46,7 @@ def run_openfast(
     """
     deck, plan, controller = prepare_deck(settings, time_step_halvings)
     check_solvers_exist(settings.solvers)
-    wind_seed, wave_seed = seeds or case_setup.solver_seeds(case.seed)
+    wind_seed, wave_seed = seeds or solver_seeds(case.seed)
     if not all(0 < seed < 2**31 for seed in (wind_seed, wave_seed)):
         raise InputError(f"The solvers' seeds must be positive and below 2^31, not {seeds}.")
     run = case_setup.runnable_case(case, settings)

@@ -1,7 +1,7 @@
-"""Wind and waves with the law of TurbSim's and SeaState's, for the twin's runs of its own.
+"""The wind and waves that TurbSim and SeaState make of a seed, for the twin's runs of its own.
 
-The law is theirs in full, and not only in its spectra. TurbSim draws phases and no amplitudes, so
-its slow gusts scatter less than Gaussian ones, and damage is a high power of them.
+They are built in the same way from the same random numbers. So they have the solvers' law in full,
+and OpenFAST can repeat any run of the twin, given its state and seed.
 """
 
 import math
@@ -13,8 +13,9 @@ from scipy import fft
 from threadpoolctl import threadpool_limits
 
 from windfatigue.simulators.builtin.waves import jonswap_spectrum
-from windfatigue.simulators.run import Case
+from windfatigue.simulators.run import Case, solver_seeds
 from windfatigue.simulators.twin.inflow import Inflow, Turbulence, kept_lines
+from windfatigue.simulators.twin.ranlux import uniform_rows
 
 # Along x, y and z (IEC 61400-1, edition 3, Annex B): the standard deviation over that along x, and
 # the integral scale over the scale parameter.
@@ -81,15 +82,15 @@ def period_samples(length: float, step: float) -> int:
 
 
 def draw_inflow(case: Case, wind: WindLaw, waves: WaveLaw) -> Inflow:
-    wind_rng, wave_rng = np.random.default_rng(case.seed).spawn(2)
+    wind_seed, wave_seed = solver_seeds(case.seed)
     return Inflow(
-        draw_turbulence(wind, case.wind_speed, case.wind_std, wind_rng),
-        draw_elevation(waves, case.hs, case.tp, wave_rng),
+        draw_turbulence(wind, case.wind_speed, case.wind_std, wind_seed),
+        draw_elevation(waves, case.hs, case.tp, wave_seed),
         waves.output_step,
     )
 
 
-def draw_turbulence(law: WindLaw, speed: float, std: float, rng: np.random.Generator) -> Turbulence:
+def draw_turbulence(law: WindLaw, speed: float, std: float, seed: int) -> Turbulence:
     """Veers's method: unit phasors, mixed by the coherence's Cholesky factor. Only the component
     along x is coherent."""
     samples = period_samples(law.length, law.step)
@@ -99,7 +100,8 @@ def draw_turbulence(law: WindLaw, speed: float, std: float, rng: np.random.Gener
     power = 4 * time_scale / (1 + 6 * frequency * time_scale) ** (5 / 3) / period
     points, hub = _points(law)
 
-    phases = np.float32(2 * np.pi) * rng.random((3, lines, len(points)), np.float32)
+    numbers = uniform_rows(seed, 3 * len(points), samples // 2, lines).reshape(3, -1, lines)
+    phases = np.multiply(np.float32(2 * np.pi), numbers.swapaxes(1, 2), order="C")
     real, imaginary = np.cos(phases), np.sin(phases)
     decay = 12 * np.hypot(frequency[:lines] / speed, 0.12 / (_SCALES[0] * law.scale_parameter))
     _make_coherent(law, decay, real[0], imaginary[0])
@@ -154,16 +156,18 @@ def _make_coherent(
         real[lines], imaginary[lines] = np.split(mixed, 2)
 
 
-def draw_elevation(law: WaveLaw, hs: float, tp: float, rng: np.random.Generator) -> np.ndarray:
+def draw_elevation(law: WaveLaw, hs: float, tp: float, seed: int) -> np.ndarray:
     """The surface in m at the output times."""
     samples = period_samples(law.length, law.step)
     period = samples * law.step
     frequency = np.arange(2, samples // 2) / period  # SeaState leaves the first line empty
     passed = (law.lowest <= 2 * np.pi * frequency) & (2 * np.pi * frequency <= law.highest)
     power = passed * jonswap_spectrum(frequency, hs, tp, law.peak_enhancement) / period
+    count = 2 * (1 + len(power))  # Box and Muller's pairs, of which the first goes to the mean
+    amplitudes, phases = uniform_rows(seed, 1, count, count).astype(float).reshape(-1, 2)[1:].T
     if law.random_amplitudes:
-        power = power * rng.exponential(size=len(power))
-    lines = np.sqrt(2 * power) * np.exp(2j * np.pi * rng.random(len(power)))
+        power = power * -np.log(amplitudes)
+    lines = np.sqrt(2 * power) * np.exp(2j * np.pi * phases)
     surface = fft.irfft(np.append([0, 0], lines) * samples / 2, samples)
     return between_steps(surface, law.step, law.output_step * np.arange(law.outputs))
 
