@@ -7,6 +7,7 @@ from typing import Any
 import yaml
 
 from windfatigue.config.study import Study
+from windfatigue.config.yaml_limits import MAX_BYTES, check_limits
 from windfatigue.errors import InputError
 from windfatigue.resources import PROJECT
 from windfatigue.text import decode
@@ -32,6 +33,16 @@ class _StrictLoader(yaml.SafeLoader):
             seen.add(str(key.value))
         return super().construct_mapping(node, deep)
 
+    def construct_object(self, node: yaml.Node, deep: bool = False) -> Any:
+        try:
+            return super().construct_object(node, deep)
+        except (ValueError, LookupError, AttributeError):  # as for the date 2024-13-01
+            raise yaml.MarkedYAMLError(
+                problem=f"'{str(node.value)[:40]}' is not a valid {node.tag.rpartition(':')[2]}. "
+                "If it is text, put it in quotes",
+                problem_mark=node.start_mark,
+            ) from None
+
     def construct_decimal(self, node: yaml.ScalarNode) -> int | str:
         """YAML 1.1 reads the bearing 045 as octal 37, and 1:30 as 90."""
         digits = node.value.replace("_", "")
@@ -43,7 +54,12 @@ _StrictLoader.add_constructor("tag:yaml.org,2002:int", _StrictLoader.construct_d
 
 def _read(path: Path) -> Mapping[str, Any]:
     try:
-        content = yaml.load(decode(path.read_bytes()), _StrictLoader)
+        with path.open("rb") as stream:
+            raw = stream.read(MAX_BYTES + 1)
+        if len(raw) > MAX_BYTES:
+            raise InputError(f"{path}: a study file may hold at most {MAX_BYTES // 2**20} MiB.")
+        check_limits(text := decode(raw))
+        content = yaml.load(text, _StrictLoader)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     except yaml.MarkedYAMLError as error:
@@ -84,4 +100,8 @@ def study_text(study: Study) -> str:
 
 def study_from_text(text: str) -> Study:
     """The study that `study_text` wrote, as every result file holds it."""
+    try:
+        check_limits(text)
+    except yaml.MarkedYAMLError as error:
+        raise InputError(f"The stored study cannot be read: {error.problem}") from None
     return Study.parse(yaml.safe_load(text))

@@ -2,45 +2,91 @@
 
 from collections import Counter
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from windfatigue.errors import InputError, suggest
-from windfatigue.metocean.readers.options import TIME_KEYS, ReadOptions
+from windfatigue.errors import InputError
+from windfatigue.metocean.agreement import check_options_are_used, check_zones, sources
+from windfatigue.metocean.calms import fill_calms
+from windfatigue.metocean.readers.options import ReadOptions
+from windfatigue.metocean.readers.periods import WHICH_PERIOD
 from windfatigue.metocean.readers.table import Table
+from windfatigue.metocean.reports import (
+    WAVES,
+    WIND,
+    count_surplus,
+    gather_reports,
+    seconds,
+    usual_step,
+)
 from windfatigue.metocean.screening import in_time_order, usable_rows
 
 REQUIRED = ("wind_speed", "wind_direction", "hs", "tp", "wave_direction")
-_WIND = ("wind_speed", "wind_direction", "wind_std", "wind_east", "wind_north")
-_WAVES = ("hs", "tp", "wave_direction")
 
 
-def combine(tables: list[Table], options: ReadOptions, counts: Counter[str]) -> pd.DataFrame:
-    """The usable rows of all tables, with a column for every required variable."""
-    tables = _split_by_instrument([_derive(table, options) for table in tables])
-    _check_variables(tables, options)
+def without_stand_ins(tables: list[Table]) -> list[Table]:
+    """The tables without what a secondary name gave, where a file joined to them has the usual."""
+
+    def usual(table: Table) -> set[str]:
+        chosen = table.chosen.items()
+        names = {n for n, c in chosen if not c.is_secondary or n in table.options.columns}
+        return {"tp" if name == "tz" else name for name in names} & set(table.rows)
+
+    kinds = {frozenset(usual(table)) for table in tables}
+    kept = []
+    for table in tables:
+        own = usual(table)
+        theirs = {name for kind in kinds if own and own.isdisjoint(kind) for name in kind}
+        theirs |= {"wind_east", "wind_north"} if "wind_speed" in theirs else set()
+        theirs |= {"wind_speed", "wind_direction"} if "wind_east" in theirs else set()
+        if spare := (set(table.rows) - own) & theirs:
+            keys = spare | ({"tz"} if "tp" in spare else set())
+            fields: dict[str, Any] = {
+                name: {key: value for key, value in getattr(table, name).items() if key not in keys}
+                for name in ("chosen", "notes", "cautions", "flagged")
+            }
+            table = replace(table, rows=table.rows.drop(columns=list(spare)), **fields)
+        kept.append(table)
+    return kept
+
+
+def combine(
+    tables: list[Table], options: ReadOptions, counts: Counter[str]
+) -> tuple[pd.DataFrame, bool]:
+    """The usable rows with every required variable, and whether tables were joined in time."""
+    tables = _split_by_instrument(list(map(_derive, tables)))
+    check_options_are_used(tables, options)
+    _check_variables(tables)
     groups: dict[frozenset[str], list[Table]] = {}
     for table in tables:
         groups.setdefault(frozenset(table.rows), []).append(table)
     _check_compatible(tables, groups)
-    parts = [[usable_rows(table, counts) for table in group] for group in groups.values()]
+    if is_joined := len(groups) > 1:
+        check_zones(tables)
+    parts = [[_screened(table, counts) for table in group] for group in groups.values()]
     if not tables[0].is_timed:
         rows = pd.concat(parts[0], ignore_index=True)
     else:
         series = [in_time_order(part, counts) for part in parts]
-        rows = series[0] if len(series) == 1 else _join(series, options.time_tolerance, counts)
-    return _from_components(rows)
+        rows = _join(series, options.time_tolerance, counts) if is_joined else series[0]
+    return _from_components(rows), is_joined
 
 
-def _derive(table: Table, options: ReadOptions) -> Table:
-    rows = _from_components(table.rows)
-    if "tz" in rows:
-        rows = rows.assign(tp=rows["tz"] * options.tp_over_tz).drop(columns="tz")
+def _screened(table: Table, counts: Counter[str]) -> pd.DataFrame:
+    table, merged = gather_reports(table)
+    table, calm = fill_calms(table)
+    return usable_rows(table, counts, merged, calm)
+
+
+def _derive(table: Table) -> Table:
+    rows, options = _from_components(table.rows), table.options
     # A fixed value goes with its own kind, so that files of wind and of waves stay apart.
     for name, value in options.constants.items():
-        kind = _WIND if name in _WIND else _WAVES
-        if not table.is_timed or any(other in rows for other in kind):
+        kind = WIND if name in WIND else WAVES
+        is_own = name in options.own.get("columns", ())
+        if is_own or not table.is_timed or any(other in rows for other in kind):
             factor = options.tp_over_tz if name == "tz" else 1.0
             rows = rows.assign(**{"tp" if name == "tz" else name: value * factor})
     return replace(table, rows=rows)
@@ -61,38 +107,29 @@ def _split_by_instrument(tables: list[Table]) -> list[Table]:
     split = []
     for table in tables:
         rows = table.rows
-        for kind in (_WIND, _WAVES):
+        for kind in (WIND, WAVES):
             names = [name for name in kind if name in rows]
             if names and len(names) < rows.shape[1] and rows[names].isna().all(axis=None):
                 rows = rows.drop(columns=names)
         split.append(replace(table, rows=rows))
-    has_wind = [any(name in table.rows for name in _WIND) for table in split]
-    has_waves = [any(name in table.rows for name in _WAVES) for table in split]
+    has_wind = [any(name in table.rows for name in WIND) for table in split]
+    has_waves = [any(name in table.rows for name in WAVES) for table in split]
     are_apart = all(wind != waves for wind, waves in zip(has_wind, has_waves, strict=True))
     return split if are_apart and any(has_wind) and any(has_waves) else tables
 
 
-def _check_variables(tables: list[Table], options: ReadOptions) -> None:
+def _check_variables(tables: list[Table]) -> None:
+    if not (lacking := _lacking({name for table in tables for name in table.rows})):
+        return
     unused = list(dict.fromkeys(label for table in tables for label in table.unused))
-    read = {name for table in tables for name in table.chosen}
-    sources = ", ".join(dict.fromkeys(table.source for table in tables))
-    for name, label in options.columns.items():
-        if label and name not in read and name not in options.constants:
-            labels = [*unused, *(c.label for table in tables for c in table.chosen.values())]
-            cause = "is not needed" if name in TIME_KEYS and label in labels else "is not there"
-            raise InputError(
-                f"{sources}: the column '{label}', which the option `columns` gives for {name}, "
-                f"{cause}. {suggest(label, labels)}"
-            )
-    for name in options.units:
-        if name not in read and not (name == "time" and "date" in read):
-            raise InputError(f"{sources}: the option `units` names {name}, but no column is that.")
-    if lacking := _lacking({name for table in tables for name in table.rows}):
-        others = f" The columns not used are: {', '.join(unused[:40])}." if unused else ""
-        raise InputError(
-            f"{sources}: there is no column for {', '.join(lacking)}. Add a file that has it, or "
-            f"name it with the option columns: {{{lacking[0]}: NAME}}.{others}"
-        )
+    others = f" The columns not used are: {', '.join(unused[:40])}." if unused else ""
+    remedy = f"name it with the option columns: {{{lacking[0]}: NAME}}"
+    if lacking[0] == "tp" and (vague := [p for table in tables for p in table.unused_periods]):
+        remedy = f"say which period '{vague[0]}' is, with the option {WHICH_PERIOD}, or Tp"
+    raise InputError(
+        f"{sources(tables)}: there is no column for {', '.join(lacking)}. Add a file that has it, "
+        f"or {remedy}.{others}"
+    )
 
 
 def _lacking(names: set[str]) -> list[str]:
@@ -107,7 +144,8 @@ def _check_compatible(tables: list[Table], groups: dict[frozenset[str], list[Tab
                 raise InputError(
                     f"{group[0].source}: there is no column for {', '.join(lacking)}, which "
                     f"{other_group[0].source} has. Files must hold the same variables, or none in "
-                    "common. The option `columns` names a column, or leaves it out with null."
+                    "common. The option `columns` names a column, or leaves it out with null, "
+                    "and `per_file` does so for some files only."
                 )
     for table in tables:
         if not table.is_timed and (len(groups) > 1 or any(other.is_timed for other in tables)):
@@ -144,11 +182,16 @@ def _join(series: list[pd.DataFrame], tolerance: float, counts: Counter[str]) ->
             f"{spans}."
         )
     rows = base[matched]
-    merged = 0
+    merged = surplus = 0
+    kept, step = seconds(rows.index), usual_step(seconds(base.index))
     for other, index in zip(others, nearest, strict=True):
         rows = rows.assign(**{name: other[name].to_numpy()[index[matched]] for name in other})
         merged += len(np.unique(index[matched]))
-    counts["rows_merged"] = merged
+        if usual_step(times := seconds(other.index)) < step:
+            surplus += count_surplus(np.delete(times, index[matched]), kept, step)
+    counts["rows_merged"] += merged
+    if surplus:
+        counts["rows_surplus_unmatched"] = surplus
     counts["rows_dropped_unmatched"] = sum(map(len, series)) - len(rows) - merged
     return rows
 

@@ -6,14 +6,16 @@ import xarray as xr
 _SEASONS = ("December to February", "March to May", "June to August", "September to November")
 _SEASON_SHARES = np.array([90.25, 92, 92, 91]) / 365.25
 _SEASON_TOLERANCE = 0.15
-# A spike or a unit is the likely cause of implausible rows, so a smaller share of them matters.
+# Spikes, wrong units and flags are likelier in storms, so a smaller share of those rows matters.
 _NOTABLE_SHARES = {
     "missing": 0.2,
     "implausible": 0.01,
     "repeated": 0.2,
     "unmatched": 0.2,
     "commented": 0.01,
+    "flagged": 0.01,
 }
+_NOTABLE_ZEROS = 0.02
 
 
 def record_warnings(records: xr.Dataset) -> list[str]:
@@ -23,6 +25,7 @@ def record_warnings(records: xr.Dataset) -> list[str]:
         *_skewed_seasons(records),
         *_conflicts(records),
         *_dropped_rows(records),
+        *_calms(records),
         *_opposed_directions(records),
     ]
 
@@ -55,12 +58,29 @@ def _conflicts(records: xr.Dataset) -> list[str]:
 
 
 def _dropped_rows(records: xr.Dataset) -> list[str]:
-    read = records.attrs.get("rows_read", 0)
+    # Rows of another point, and those between the records of a slower instrument, are no loss.
+    lost = {
+        reason: records.attrs.get(f"rows_dropped_{reason}", 0)
+        - records.attrs.get(f"rows_surplus_{reason}", 0)
+        for reason in _NOTABLE_SHARES
+    }
+    spare = ("rows_surplus_missing", "rows_surplus_unmatched", "rows_dropped_elsewhere")
+    read = records.attrs.get("rows_read", 0) - sum(records.attrs.get(name, 0) for name in spare)
     return [
         f"{count:,} of {read:,} rows ({100 * count / read:.0f} %) were dropped as {reason}. That "
         "biases the damage if it happened more, or less, in storms."
-        for reason, share in _NOTABLE_SHARES.items()
-        if (count := records.attrs.get(f"rows_dropped_{reason}", 0)) > share * read
+        for reason, count in lost.items()
+        if count > _NOTABLE_SHARES[reason] * read
+    ]
+
+
+def _calms(records: xr.Dataset) -> list[str]:
+    flat = int(((records["hs"].values == 0) | (records["wind_speed"].values == 0)).sum())
+    if min(flat, records.attrs.get("rows_calm", 0)) <= _NOTABLE_ZEROS * records["hs"].size:
+        return []
+    return [
+        f"{flat:,} records have a wind speed or an Hs of exactly 0, and are kept as calms. If 0 "
+        "marks a missing value, that lowers the damage, so leave those cells empty."
     ]
 
 

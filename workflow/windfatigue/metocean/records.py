@@ -9,10 +9,12 @@ import pandas as pd
 import xarray as xr
 
 from windfatigue.errors import InputError
-from windfatigue.metocean.joining import combine
+from windfatigue.metocean.agreement import place_cautions, zone_cautions
+from windfatigue.metocean.calms import CALM_SEA, CALM_WIND
+from windfatigue.metocean.joining import combine, without_stand_ins
 from windfatigue.metocean.paths import Paths, expand_paths
 from windfatigue.metocean.readers.files import read_files
-from windfatigue.metocean.readers.options import TIME_TOLERANCE, TP_OVER_TZ, ReadOptions
+from windfatigue.metocean.readers.options import TIME_TOLERANCE, TP_OVER_TZ, Flags, ReadOptions
 from windfatigue.metocean.readers.table import Table
 from windfatigue.metocean.record_warnings import record_warnings
 from windfatigue.variables import SITE_ATTRIBUTES, SITE_VARIABLES
@@ -34,6 +36,10 @@ def read_records(
     time_format: str | None = None,
     decimal: str | None = None,
     tp_over_tz: float = TP_OVER_TZ,
+    tp_over_tm: float | None = None,
+    time_zone: str | None = None,
+    flags: Flags | None = None,
+    per_file: Mapping[str, Mapping[str, Any]] | None = None,
 ) -> xr.Dataset:
     """The complete records in NDBC, NORA10, CSV, TSV, xlsx or NetCDF files, as measured.
 
@@ -43,12 +49,16 @@ def read_records(
 
     - `columns`: the column of each variable, as in `{"hs": "VHM"}`. Other keys keep extra columns.
       `"=270"` is a fixed value, and None reads no column.
-    - `units`: as in `{"wind_speed": "knots", "wave_direction": "rad towards"}`.
+    - `units`: as in `{"wind_speed": "knots", "wave_direction": "rad towards"}`. It also says
+      what a column is: `{"wind_std": "%"}` a turbulence intensity, `{"tp": "Te"}` a mean period.
     - `height`: in m; the nearest of several wind heights is read (by default, nearest 150 m).
-    - `location`: latitude and longitude; a grid's nearest sea point is read.
+    - `location`: latitude and longitude; of several points, the nearest at sea is read.
     - `time_tolerance`: in s; how far apart in time joined rows may be.
     - `time_format`, `decimal`: settle 01/02/2024 and 1.234, if the file does not.
-    - `tp_over_tz`: turns a zero-crossing period into Tp, if there is no Tp.
+    - `tp_over_tz`, `tp_over_tm`: turn a zero-crossing period, or Tm01 or Te, into Tp.
+    - `time_zone`: of times that state none, as in `"UTC+1"` or `"Europe/Oslo"`.
+    - `flags`: the quality flags to keep, as in `{"*_QC": [1, 2]}`. None ignores that flag.
+    - `per_file`: other options for some files, as in `{"mast*.csv": {"time_zone": "UTC+1"}}`.
 
     The result runs along `time` (UTC, sorted), or along `record` without time stamps. It is in SI
     units, with directions in [0, 360) that wind and waves come from. A scatter table adds `weight`,
@@ -67,15 +77,25 @@ def read_records(
         time_format,
         decimal,
         tp_over_tz,
+        tp_over_tm,
+        time_zone,
+        flags or {},
+        per_file or {},
     )
     files = expand_paths(paths)
-    tables = read_files(files, options)
+    tables = without_stand_ins(read_files(files, options))
     counts = Counter({f"rows_{name}": 0 for name in (*_ALWAYS_COUNTED, "conflicting")})
-    rows = combine(tables, options, counts)
-    notes = [note for table in tables for note in table.notes]
-    notes += [f"{name} is fixed at {value:g}" for name, value in options.constants.items()]
-    cautions = [caution for table in tables for caution in table.cautions]
-    cautions += _assumptions(rows, tables, options)
+    rows, is_joined = combine(tables, options, counts)
+    notes = [note for table in tables for note in table.notes.values()]
+    notes += [f"{n} is fixed at {v:g}" for t in tables for n, v in t.options.constants.items()]
+    if calms := counts.get("rows_calm"):
+        notes.append(
+            f"{calms:,} calms (Hs up to {CALM_SEA} m, or wind up to {CALM_WIND} m/s) take what "
+            "they lack from the nearest row"
+        )
+    cautions = [caution for table in tables for caution in table.cautions.values()]
+    cautions += [*zone_cautions(tables, is_joined), *place_cautions(tables)]
+    cautions += _assumptions(rows, tables)
     attributes: dict[str, Any] = {
         "source_files": "\n".join(map(str, files)),
         "rows_kept": len(rows),
@@ -92,13 +112,8 @@ def read_records(
     return _to_dataset(rows, tables, options).assign_attrs(attributes)
 
 
-def _assumptions(rows: pd.DataFrame, tables: list[Table], options: ReadOptions) -> list[str]:
-    cautions = []
-    if any("tz" in table.chosen for table in tables) and options.tp_over_tz == TP_OVER_TZ:
-        cautions.append(
-            f"Tp is taken as {TP_OVER_TZ} Tz, as in a JONSWAP spectrum with γ = 3.3. The option "
-            "`tp_over_tz` sets the site's own ratio."
-        )
+def _assumptions(rows: pd.DataFrame, tables: list[Table]) -> list[str]:
+    cautions, options = [], tables[0].options
     if "weight" in rows:
         total, are_counts = rows["weight"].sum(), (rows["weight"] % 1 == 0).all()
         if not are_counts and min(abs(total - 1), abs(total / 100 - 1)) > 0.01:

@@ -4,37 +4,40 @@ from array import array
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import chain
 from operator import itemgetter
 
 import numpy as np
 
 from windfatigue.errors import InputError
 from windfatigue.metocean.readers import dialects, numbers
-from windfatigue.metocean.readers.choice import choose_columns
+from windfatigue.metocean.readers.flags import Flag, legend
 from windfatigue.metocean.readers.header import count_numbers, labels_of
+from windfatigue.metocean.readers.layout import Layout, Row, read_layout
+from windfatigue.metocean.readers.long_form import fold_long_form, is_long_form
 from windfatigue.metocean.readers.matrix import is_matrix, unfold_matrix
-from windfatigue.metocean.readers.names import Column, describe_all
-from windfatigue.metocean.readers.options import TIME_KEYS, TIME_PARTS, ReadOptions
-from windfatigue.metocean.readers.table import Table, make_table
+from windfatigue.metocean.readers.options import TIME_PARTS, ReadOptions
+from windfatigue.metocean.readers.places import Positions, parse_degrees, stated_place
+from windfatigue.metocean.readers.table import Contents, Table, make_table
 from windfatigue.metocean.readers.time_columns import TEXT_KEYS, read_times
-from windfatigue.metocean.readers.units import KINDS, fold, parse_unit
+from windfatigue.metocean.readers.title import Title, read_title
+from windfatigue.metocean.readers.units import KINDS, fold
 
-Row = tuple[int, list[str]]  # the number of the line, and its cells
 _BLOCK_CELLS = 200_000
 
 
 @dataclass
 class _Section:
-    """The rows under one header, gathered as text and parsed a block at a time."""
+    """The rows under one header, gathered as text and parsed a block at a time.
 
-    labels: list[str]
-    columns: list[Column]
-    chosen: dict[str, Column]
+    `beside` holds the flags and positions, by their columns' places.
+    """
+
+    layout: Layout
     decimal: str | None
     cells: list[str] = field(default_factory=list)
     lines: "array[int]" = field(default_factory=lambda: array("q"))
     blocks: dict[str, list[np.ndarray]] = field(default_factory=dict)
+    beside: dict[int, list[np.ndarray]] = field(default_factory=dict)
     stamps: dict[str, list[str]] = field(default_factory=dict)
     comments: set[str] = field(default_factory=set)
     commented_rows: int = 0
@@ -42,7 +45,7 @@ class _Section:
 
 
 def read_cells(
-    title: list[list[str]],
+    title_rows: list[list[str]],
     header: Row,
     rows: Iterator[Row],
     options: ReadOptions,
@@ -52,18 +55,19 @@ def read_cells(
 
     `decimal` is the mark that the format implies, if it implies one.
     """
-    tables = []
+    tables, title = [], read_title(title_rows)
     if is_matrix(header[1]):
         header, rows = unfold_matrix(header, rows)
+    elif is_long_form(header[1]):
+        header, rows = fold_long_form(header, rows)
     next_header: Row | None = header
     while next_header:
         header = next_header
-        units, rows = _take_units(header, rows)
-        section = _start_section(header, units, options, decimal)
-        repeats = {_key(cells) for cells in (*title, header[1], units or [])}
+        layout, rows = read_layout(header, rows, title, options)
+        section = _Section(layout, decimal)
+        repeats = {_key(cells) for cells in (*title_rows, header[1], *layout.under_header)}
         next_header = _gather(section, len(header[1]), rows, repeats, options)
-        words = [" ".join(cells) for cells in title] + sorted(section.comments)
-        tables.append(_finish(section, options, "\n".join(words)))
+        tables.append(_finish(section, options, title))
     return tables
 
 
@@ -71,60 +75,16 @@ def _key(cells: list[str]) -> str:
     return fold("".join(cells)).replace(" ", "")
 
 
-def _take_units(header: Row, rows: Iterator[Row]) -> tuple[list[str] | None, Iterator[Row]]:
-    for number, cells in rows:
-        if not "".join(cells).strip():
-            continue
-        units = labels_of(cells[1:] if cells[0] == "#" and len(cells) > len(header[1]) else cells)
-        known = sum(bool(parse_unit(unit).kind) for unit in units)
-        is_remark = cells[0].startswith("#") and known < 2
-        has_values = count_numbers([unit for unit in units if unit not in ("1", "0-360")])
-        if is_remark or has_values or not known:
-            return None, chain([(number, cells)], rows)
-        if len(units) < len(_trim(header[1])) or len(_trim(units)) > len(header[1]):
-            raise InputError(
-                f"line {number}: the line of units has {len(units)} entries, the header "
-                f"{len(header[1])}"
-            )
-        return units + [""] * len(header[1]), rows
-    return None, rows
-
-
-def _trim(cells: list[str]) -> list[str]:
-    return cells[: max((i + 1 for i, cell in enumerate(cells) if cell.strip()), default=0)]
-
-
-def _start_section(
-    header: Row, units: list[str] | None, options: ReadOptions, decimal: str | None
-) -> _Section:
-    labels = _trim(labels_of(header[1]))
-    is_standard = dialects.is_ndbc(labels) or dialects.is_nora10(labels)
-    if dialects.is_nora10(labels):
-        labels = dialects.name_nora10_seas(labels)
-    columns = describe_all(labels, units)
-    if dialects.is_ndbc(labels):
-        columns = [dialects.without_foreign_names(column) for column in columns]
-    if is_standard:
-        columns = [dialects.with_standard_units(column) for column in columns]
-    try:
-        dialects.check_ndbc_date(labels)
-        chosen = choose_columns(columns, options)
-        if set(chosen) <= set(TIME_KEYS):
-            raise InputError("no column of wind or waves is left. Check the option `columns`")
-    except InputError as cause:
-        raise InputError(f"line {header[0]}: {cause}") from None
-    return _Section(labels, columns, chosen, decimal)
-
-
 def _gather(
     section: _Section, width: int, rows: Iterator[Row], repeats: set[str], options: ReadOptions
 ) -> Row | None:
     """Collect rows of data until the file ends, or until a new header, which is returned."""
     # The first position comes twice, since `itemgetter` gives no tuple for one alone.
-    positions = [column.position for column in section.chosen.values()]
+    layout = section.layout
+    positions = [column.position for column in (*layout.chosen.values(), *layout.beside)]
     pick = itemgetter(*positions, positions[0])
-    named = len(section.labels)
-    may_be_short = dialects.tide_may_start_late(section.labels) and max(positions) < named - 1
+    named = len(layout.labels)
+    may_be_short = dialects.tide_may_start_late(layout.labels) and max(positions) < named - 1
     cells, lines, usual, next_header = section.cells, section.lines, -1, None
     for number, row in rows:
         if len(row) != usual or not row[0][:1].isdigit():
@@ -173,9 +133,18 @@ def _may_repeat(row: list[str]) -> bool:
 
 
 def _parse_block(section: _Section, options: ReadOptions) -> None:
-    step = len(section.chosen) + 1
-    by_variable = {name: section.cells[i::step] for i, name in enumerate(section.chosen)}
+    layout, chosen = section.layout, section.layout.chosen
+    step = len(chosen) + len(layout.beside) + 1
+    by_variable = {name: section.cells[i::step] for i, name in enumerate(chosen)}
     lines = section.lines[len(section.lines) - len(section.cells) // step :]
+    for i, column in enumerate(layout.beside, start=len(chosen)):
+        cells = section.cells[i::step]
+        values: np.ndarray | None
+        if column not in layout.axes:
+            values = np.array(cells, dtype=object)
+        elif (values := numbers.parse_plain(cells)) is None:
+            values = numbers.parse_cells(cells, parse_degrees, column.label, lines)
+        section.beside.setdefault(column.position, []).append(values)
     section.cells.clear()
     if not section.blocks:
         small = [cell for name in by_variable if name in KINDS for cell in by_variable[name]]
@@ -189,26 +158,42 @@ def _parse_block(section: _Section, options: ReadOptions) -> None:
         if not is_small:
             given = options.decimal is not None
             parse = partial(numbers.parse_any, decimal=section.decimal, decimal_is_given=given)
-        elif "weight" in section.chosen:
+        elif name == "wind_std" and any(cell.endswith("%") for cell in cells):
+            cells = [cell.removesuffix("%") for cell in cells]  # its size tells that it is in %
+        elif "weight" in chosen:
             parse = partial(numbers.parse_bin, is_angle=KINDS.get(name) == "angle")
         values = numbers.parse_plain(cells) if is_small or section.decimal == "." else None
         if values is None:
-            values = numbers.parse_cells(cells, parse, section.chosen[name].label, lines)
-        if (code := dialects.missing_code(section.chosen[name], section.labels)) is not None:
+            values = numbers.parse_cells(cells, parse, chosen[name].label, lines)
+        if (code := dialects.missing_code(chosen[name], layout.labels)) is not None:
             values[values == code] = np.nan
         section.blocks.setdefault(name, []).append(values)
 
 
-def _finish(section: _Section, options: ReadOptions, title: str) -> Table:
+def _finish(section: _Section, options: ReadOptions, title: Title) -> Table:
+    layout, text = section.layout, "\n".join([title.text, *sorted(section.comments)])
     values = {name: np.concatenate(section.blocks.pop(name)) for name in list(section.blocks)}
+    beside = {column: np.concatenate(section.beside[column.position]) for column in layout.beside}
     parts = {name: values.pop(name) for name in TIME_PARTS if name in values}
-    times, cautions = read_times(section.stamps, parts, section.chosen, section.lines, options)
-    table = make_table(values, times, section.columns, section.chosen, options, title)
-    first = zip(section.labels, section.first_row, strict=False)
+    times, zone = read_times(
+        section.stamps, parts, layout.chosen, section.lines, options, text, layout.is_standard
+    )
+    flags = [
+        Flag(column, variables, beside[column], legend(column, text))
+        for column, variables in layout.flags.items()
+    ]
+    if layout.axes:
+        positions: Positions | None = Positions(*(beside[axis] for axis in layout.axes))
+    elif layout.point:
+        positions = title.positions_of(beside[layout.point])
+    else:
+        positions = stated_place(title.text)
+    contents = Contents(values, times, layout.columns, layout.chosen, text, flags, positions, zone)
+    table = make_table(contents, options)
+    first = zip(layout.labels, section.first_row, strict=False)
     words = {label for label, cell in first if not count_numbers([cell])}
     return replace(
         table,
-        cautions=table.cautions + cautions,
         unused_numbers=tuple(label for label in table.unused if label not in words),
-        commented_rows=section.commented_rows,
+        left_out=table.left_out | {"commented": section.commented_rows},
     )

@@ -1,10 +1,13 @@
-"""What NDBC's and NORA10's files leave unsaid, since their formats fix it."""
+"""What the files of NDBC, MET Norway and others leave unsaid, since their formats fix it."""
 
+import re
 from dataclasses import replace
 
 from windfatigue.errors import InputError
+from windfatigue.metocean.readers.conventions import Convention
 from windfatigue.metocean.readers.names import Column
-from windfatigue.metocean.readers.units import KINDS, Unit
+from windfatigue.metocean.readers.units import KINDS, Unit, fold
+from windfatigue.metocean.readers.vocabulary import MEAN_PERIOD, SOME_PERIOD
 
 # The codes differ by column: 99 is a missing wind speed, but a real direction.
 _NDBC_CODES = {
@@ -64,4 +67,42 @@ def with_standard_units(column: Column) -> Column:
     kind, unit = KINDS.get(column.variable or ""), column.unit
     if kind is None or unit.unknown:
         return column
-    return replace(column, unit=Unit(unit.kind or kind, unit.factor or 1.0, bool(unit.towards)))
+    convention = unit.convention.over(Convention(towards=False))
+    return replace(column, unit=Unit(unit.kind or kind, unit.factor or 1.0, convention))
+
+
+def with_customs(columns: list[Column], title: str) -> list[Column]:
+    """The columns as the source that the title names means them."""
+    title, keys = fold(title), {column.key for column in columns}
+    return [_with_custom(column, keys, title) for column in columns]
+
+
+def _with_custom(column: Column, keys: set[str], title: str) -> Column:
+    if column.key in ("thq", "pdir") and re.search("nora ?3", title):
+        # MET Norway's metocean-api gives the convention of NORA3's waves as oceanic.
+        return replace(column, custom=Convention(towards=True), is_secondary=False)
+    if column.key == "vmd" or (column.key in ("thq", "pdir") and "thq" in keys):
+        question = f"hindcasts give the name '{column.label}' to the direction that waves go to"
+        return replace(column, question=f"{question}, and this file does not say")
+    if column.variable == SOME_PERIOD and "utc offset (seconds)" in title:  # Open-Meteo
+        return replace(column, variable=MEAN_PERIOD)
+    if "vortex" in title and (column.key, column.unit.kind) in (("m", "speed"), ("d", "angle")):
+        height = re.search(r"hub-height ?= ?(\d+(?:\.\d+)?)", title)
+        variable = "wind_speed" if column.key == "m" else "wind_direction"
+        return replace(column, variable=variable, height=float(height[1]) if height else None)
+    return column
+
+
+def is_processing_row(cells: list[str]) -> bool:
+    """The row under a Campbell logger's units, which says how each value was worked out."""
+    words = {fold(cell) for cell in cells} - {""}
+    return bool(words & {"smp", "avg", "wvc"}) and all(word.isalpha() for word in words)
+
+
+def with_processing(column: Column, processing: str) -> Column:
+    statistic = fold(processing)
+    if statistic == "std" and column.variable == "wind_speed":
+        return replace(column, variable="wind_std")
+    is_extreme = statistic in ("max", "min", "tmx", "tmn")
+    is_spread = statistic == "std" and column.variable != "wind_std"
+    return replace(column, variable=None) if is_extreme or is_spread else column

@@ -8,7 +8,8 @@ from pathlib import Path
 from windfatigue.errors import InputError
 from windfatigue.metocean.readers import limits
 from windfatigue.metocean.readers.delimited import read_delimited
-from windfatigue.metocean.readers.options import ReadOptions
+from windfatigue.metocean.readers.options import ReadOptions, names_file
+from windfatigue.metocean.readers.places import Place
 from windfatigue.metocean.readers.table import Table
 
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
@@ -21,27 +22,33 @@ _OTHERS = {
 
 def read_files(paths: list[Path], options: ReadOptions) -> list[Table]:
     # The readers of NetCDF and xlsx are imported when needed, as their libraries are slow to load.
-    marks, sea_point = {}, None
+    for pattern in options.per_file:
+        if not any(names_file(pattern, path) for path in paths):
+            listed = ", ".join(map(str, paths[:10]))
+            raise InputError(f"per_file: '{pattern}' names none of the files read: {listed}.")
+    own = {path: options.for_file(path) for path in paths}
+    marks = {}
+    sea_points: dict[tuple[float, ...], Place | None] = {}  # by the location asked for
     for path in paths:
         with _naming(path):
-            marks[path] = _read_mark(path)
-            if marks[path] in _NETCDF and options.location and sea_point is None:
+            marks[path], location = _read_mark(path), tuple(own[path].location or ())
+            if marks[path] in _NETCDF and location and sea_points.get(location) is None:
                 from windfatigue.metocean.readers.netcdf import find_sea_point
 
-                sea_point = find_sea_point(path, options)
+                sea_points[location] = find_sea_point(path, own[path])
     tables: list[Table] = []
     for path, mark in marks.items():
         with _naming(path):
             if mark in _NETCDF:
                 from windfatigue.metocean.readers.netcdf import read_netcdf
 
-                read = read_netcdf(path, options, sea_point)
+                read = read_netcdf(path, own[path], sea_points.get(tuple(own[path].location or ())))
             elif mark == _ZIP:
                 from windfatigue.metocean.readers.workbook import read_workbook
 
-                read = read_workbook(path, options)
+                read = read_workbook(path, own[path])
             else:
-                read = read_delimited(path, options)
+                read = read_delimited(path, own[path])
             tables += [replace(table, source=str(path)) for table in read]
             limits.check_rows(sum(len(table.rows) for table in tables))
     return tables

@@ -1,5 +1,6 @@
 """The point of a NetCDF variable's grid that is nearest to a place and at sea."""
 
+import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 
@@ -8,9 +9,8 @@ import xarray as xr
 
 from windfatigue.errors import InputError
 from windfatigue.metocean.readers import limits
+from windfatigue.metocean.readers.places import MAX_DISTANCE, Positions, distance, parse_degrees
 
-MAX_DISTANCE = 100.0  # km; ERA5's wave grid has a point every 56 km
-_EARTH_RADIUS = 6371.0  # km
 _PROBES = 8
 
 
@@ -20,23 +20,15 @@ class Point:
     place: tuple[float, float]
 
 
-def distance(place: tuple[float, float], latitude: np.ndarray, longitude: np.ndarray) -> np.ndarray:
-    """In km along a great circle, so longitudes may run to 180° or to 360°."""
-    north, east = np.radians(latitude - place[0]), np.radians(longitude - place[1])
-    shrink = np.cos(np.radians(latitude)) * np.cos(np.radians(place[0]))
-    haversine = np.sin(north / 2) ** 2 + shrink * np.sin(east / 2) ** 2
-    return np.asarray(2 * _EARTH_RADIUS * np.arcsin(np.sqrt(np.clip(haversine, 0, 1))))
-
-
 def find_point(
     dataset: xr.Dataset,
     variable: xr.DataArray,
     time: Hashable | None,
     location: tuple[float, float] | None,
 ) -> Point | None:
-    """The nearest point where `variable` has values, or None if the file has no positions."""
+    """The nearest point where `variable` has values, or None if it is not on a grid."""
     axes = [_find_axis(dataset, variable, names) for names in (_LATITUDE, _LONGITUDE)]
-    if axes[0] is None or axes[1] is None:
+    if axes[0] is None or axes[1] is None or has_track(dataset, variable, time):
         return None
     # A buoy's position may be given at every time.
     fixed = [
@@ -69,19 +61,55 @@ def find_point(
     )
 
 
-_LATITUDE = ("latitude", "lat", "degrees_north")
-_LONGITUDE = ("longitude", "lon", "degrees_east")
+_LATITUDE = ("latitude", "lat", "degrees_north", "metadeploylatitude")
+_LONGITUDE = ("longitude", "lon", "degrees_east", "metadeploylongitude")
+
+
+def has_track(dataset: xr.Dataset, variable: xr.DataArray, time: Hashable | None) -> bool:
+    """Whether it has one position for each time, as a buoy and a table of stations have."""
+    axes = [_find_axis(dataset, variable, names) for names in (_LATITUDE, _LONGITUDE)]
+    return all(axis is not None and axis.dims == (time,) for axis in axes)
+
+
+def station_positions(dataset: xr.Dataset, time: Hashable | None) -> Positions:
+    """Of a file without a grid: a position for each time if it has them, or else its one."""
+    found = []
+    for names in (_LATITUDE, _LONGITUDE):
+        axes = [axis for axis in _axes(dataset, names) if axis.ndim <= 1 and axis.size]
+        # Copernicus gives a buoy's positions a dimension of their own, as long as that of time.
+        along = [axis for axis in axes if axis.dims == (time,)] or [
+            axis for axis in axes if axis.ndim and axis.size == dataset.sizes.get(time)
+        ]
+        if along:
+            found.append(along[0].values.astype(float))
+        elif axes:
+            found.append(np.array([float(axes[0].median())]))
+        else:
+            key = rf"(?i)(geospatial_|site_|station_)?({names[0]}|{names[1]})(_m(in|ax))?"
+            said = [str(text) for name, text in dataset.attrs.items() if re.fullmatch(key, name)]
+            degrees = [parse_degrees(text) for text in said]
+            # Wide bounds are those of a domain that this point was cut from.
+            is_point = degrees and np.ptp(degrees) < 0.5
+            found.append(np.array([np.mean(degrees) if is_point else np.nan]))
+    return Positions(*np.broadcast_arrays(*found))
+
+
+def _axes(dataset: xr.Dataset, names: tuple[str, ...]) -> list[xr.DataArray]:
+    axes = []
+    for name, axis in dataset.variables.items():
+        standard = str(axis.attrs.get("standard_name"))
+        # Some files give directions the unit of a latitude.
+        is_direction = "dir" in f"{name} {standard}".lower()
+        said = (str(name).lower(), standard, None if is_direction else axis.attrs.get("units"))
+        if any(str(word) in names for word in said) and axis.dtype.kind in "fiu":
+            axes.append(dataset[name])
+    return axes
 
 
 def _find_axis(
     dataset: xr.Dataset, variable: xr.DataArray, names: tuple[str, ...]
 ) -> xr.DataArray | None:
-    for name in dataset.variables:
-        axis = dataset[name]
-        said = (str(name).lower(), axis.attrs.get("standard_name"), axis.attrs.get("units"))
-        if any(str(word) in names for word in said) and set(axis.dims) <= set(variable.dims):
-            return axis
-    return None
+    return next((a for a in _axes(dataset, names) if set(a.dims) <= set(variable.dims)), None)
 
 
 def _has_values(series: xr.DataArray, time: Hashable | None) -> bool:

@@ -5,12 +5,13 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 
 from windfatigue.errors import InputError
-from windfatigue.metocean.readers.choice import is_named
+from windfatigue.metocean.readers.long_form import is_long_form
 from windfatigue.metocean.readers.names import describe
 from windfatigue.metocean.readers.options import ReadOptions
+from windfatigue.metocean.readers.title import position_rows
 from windfatigue.metocean.readers.units import KINDS
 
-MAX_TITLE_LINES = 500
+MAX_TITLE_LINES = 1000
 SPACES = " "
 SEPARATORS = ("\t", ";", ",", "|", SPACES)
 _STARTS_AS_NUMBER = re.compile(r"\s*[-+−]?[.,]?\d")
@@ -51,8 +52,11 @@ def find_header(
     best, best_rank = None, (0, False, 0, False)
     for index, splits in enumerate(zip(*starts.values(), strict=True)):
         named = [_count_named(labels_of(cells), options) for cells in splits]
+        # A title may name a variable too, but then no row of as many cells follows it.
         if best and not any(named) and any(map(_is_data, splits)):
-            break
+            widths = len(starts[best[1]][index]), len(starts[best[1]][best[0]])
+            if best_rank[0] > 2 or abs(widths[0] - widths[1]) <= 1 < min(widths) - 1:
+                break
         for separator, cells, count in zip(starts, splits, named, strict=True):
             # Several tabs in a row line columns up, as spaces do.
             is_padded = separator == "\t" and not all(cells[1:-1])
@@ -62,9 +66,11 @@ def find_header(
     if best:
         index, separator = best
         width = len(starts[separator][index])
-        for number, cells in enumerate(starts[separator][:index], start=1):
-            if _is_data(cells) and count_numbers(cells) >= width - 2:
-                raise InputError(f"line {number}: data come before any header")
+        title = starts[separator][:index]
+        of_position = position_rows(title)
+        for number, cells in enumerate(title):
+            if _is_data(cells) and count_numbers(cells) >= width - 2 and number not in of_position:
+                raise InputError(f"line {number + 1}: data come before any header")
     return best
 
 
@@ -77,8 +83,11 @@ def _count_named(labels: list[str], options: ReadOptions) -> int:
     # Of "Hs\Tp", the corner of a matrix, the first name is enough.
     words = [label.split("\\")[0] for label in labels if label and not count_numbers([label])]
     columns = [describe(word) for word in words[:2000] if len(word) < 200]
-    found = {column.variable for column in columns if column.variable in KINDS}
+    found = {column.gives for column in columns if column.gives in KINDS}
+    keys = {column.key for column in columns}
+    if is_long_form(labels) or {"yyyymmdd", "hhmm", "m", "d"} <= keys:  # the latter is Vortex's
+        return len(KINDS)
     for variable, name in options.columns.items():
-        if name and any(is_named(column, name) for column in columns):
+        if name and any(column.is_named(name) for column in columns):
             found.add(variable)
     return len(found) + (bool(found) and any(c.variable in ("time", "date") for c in columns))

@@ -19,7 +19,7 @@ def _find_corner(header: list[str]) -> int | None:
     """The cell 'Hs\\Tp', which alone says which variable runs which way."""
     for index, cell in enumerate(header):
         names = cell.split("\\")
-        if len(names) == 2 and all(describe(name).variable in KINDS for name in names):
+        if len(names) == 2 and all(describe(name).gives in KINDS for name in names):
             return index
     return None
 

@@ -1,43 +1,72 @@
 """What every reader returns: a file's rows in SI units, with directions that things come from."""
 
-import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from windfatigue.errors import InputError
+from windfatigue.metocean.readers.conversion import convert
+from windfatigue.metocean.readers.flags import Flag, given_names, rejected
 from windfatigue.metocean.readers.names import Column
 from windfatigue.metocean.readers.options import ReadOptions
-from windfatigue.metocean.readers.units import EXAMPLES, KINDS, Unit, parse_unit
+from windfatigue.metocean.readers.places import Place, Positions, choose_rows, place_name
+from windfatigue.metocean.readers.units import KINDS
+from windfatigue.metocean.readers.vocabulary import MEAN_PERIOD, SOME_PERIOD
+from windfatigue.metocean.readers.zones import Zone
 
-# Words in a title that speak of units, though not of which column.
-_TITLE_WORDS = {
-    "speed": r"knots?|kts?|km/h|mph|ft/s",
-    "length": r"feet|ft",
-    "angle": r"radians?|rad",
-    "towards": r"towards?|going[ -]to|to[ _]direction|oceanographic convention",
-}
-_MISSING_CODES = (99.0, 99.9, 99.99, 999.0, 999.9, 9999.0, -99.0, -99.9, -999.0, -999.9, -9999.0)
-_ENOUGH_TO_JUDGE = 3
+
+@dataclass(frozen=True)
+class Contents:
+    """What a reader found in a file: the chosen columns' values, as they are written."""
+
+    values: dict[str, np.ndarray]
+    times: np.ndarray | None
+    columns: list[Column]
+    chosen: dict[str, Column]
+    title: str = ""
+    flags: Sequence[Flag] = ()
+    positions: Positions | None = None
+    zone: Zone = field(default_factory=Zone)
 
 
 @dataclass(frozen=True)
 class Table:
-    """`rows` is indexed by time (UTC) if the file has any, and holds NaN for what is missing."""
+    """`rows` is indexed by time (UTC) if the file has any, and holds NaN for what is missing.
+
+    `flagged` marks the values that are NaN because a flag rejects them. `left_out` counts, by
+    reason, the file's rows that are not among `rows`. `notes` are by variable or other subject.
+    """
 
     rows: pd.DataFrame
     chosen: dict[str, Column]
+    options: ReadOptions
     unused: tuple[str, ...] = ()
-    notes: tuple[str, ...] = ()
-    cautions: tuple[str, ...] = ()
+    notes: dict[str, str] = field(default_factory=dict)
+    cautions: dict[str, str] = field(default_factory=dict)
     source: str = ""
     unused_numbers: tuple[str, ...] = ()
-    commented_rows: int = 0
+    unused_periods: tuple[str, ...] = ()
+    flagged: dict[str, np.ndarray] = field(default_factory=dict)
+    given_flags: frozenset[str] = frozenset()
+    left_out: dict[str, int] = field(default_factory=dict)
+    places: tuple[Place, ...] = ()
+    zone: Zone = field(default_factory=Zone)
 
     @property
     def is_timed(self) -> bool:
         return isinstance(self.rows.index, pd.DatetimeIndex)
+
+    @property
+    def path(self) -> Path:
+        return Path(self.source)
+
+    @property
+    def flagged_rows(self) -> np.ndarray:
+        none = np.zeros(len(self.rows), dtype=bool)
+        return np.asarray(np.logical_or.reduce([none, *self.flagged.values()]))
 
     @property
     def height(self) -> float | None:
@@ -45,124 +74,81 @@ class Table:
         return next((column.height for column in speeds if column), None)
 
 
-def make_table(
-    values: dict[str, np.ndarray],
-    times: np.ndarray | None,
-    columns: list[Column],
-    chosen: dict[str, Column],
-    options: ReadOptions,
-    title: str = "",
-) -> Table:
-    """Convert the values of the chosen columns, as the file and the options state."""
-    notes, cautions, unstated = [], [], []
-    converted = {}
-    for variable, raw in values.items():
+def make_table(contents: Contents, options: ReadOptions) -> Table:
+    """The rows at the location, without flagged values, converted as file and options state."""
+    contents, place, elsewhere = _at_location(contents, options)
+    flagged = rejected(contents.flags, contents.values, options)
+    values = contents.values | {
+        name: np.where(rows, np.nan, contents.values[name]) for name, rows in flagged.items()
+    }
+    chosen, notes, cautions = dict(contents.chosen), {}, {}
+    _check_heights(chosen)
+    std = chosen.get("wind_std")
+    is_optional = std and std.is_secondary and "wind_std" not in options.columns
+    if std and is_optional and np.isnan(contents.values["wind_std"]).all():
+        cautions["wind_std"] = f"'{std.label}' holds no value, so it is not read."
+        del chosen["wind_std"], values["wind_std"]
+
+    converted, unstated = {}, []
+    for variable, result in convert(values, chosen, options, contents.title).items():
         column = chosen[variable]
-        note = f"{variable} is '{column.label}'"
-        converted[variable], factor = raw, 1.0
-        if variable in KINDS:
-            unit = _settle_unit(variable, column, options, title)
-            factor = unit.factor or 1.0
-            if KINDS[variable] == "angle":
-                converted[variable] = _to_compass(raw, unit, variable, column)
-            elif factor != 1.0:
-                converted[variable] = raw * factor
-            note += f" times {factor:.6g}" if factor != 1.0 else ""
-            note += ", turned by 180°" if unit.towards else ""
-            if unit.factor is None and KINDS[variable] in ("speed", "length"):
-                unstated.append(f"'{column.label}'")
-        if variable.startswith("wind") and column.height:
-            note += f", at {column.height:g} m"
-        notes.append(note)
-        # In SI units, the limits of what is plausible catch such codes.
-        if variable in options.extras or (factor != 1.0 and KINDS[variable] == "speed"):
-            cautions += _suspected_codes(raw, column)
+        converted["tp" if variable == "tz" else variable] = result.values
+        level = f", at {column.height:g} m" if variable.startswith("wind") and column.height else ""
+        notes[variable] = f"{variable} is '{column.label}'{result.how}{level}"
+        if result.cautions:
+            cautions[variable] = "\n".join(result.cautions)
+        if result.assumes_unit:
+            unstated.append(f"'{column.label}'")
     if unstated:
-        cautions.append(
+        cautions["units"] = (
             f"No unit is stated for {', '.join(unstated)}, so m/s and m are taken. The option "
             "`units` confirms or corrects this."
         )
-    _check_heights(chosen)
-    used = {column.label for column in chosen.values()}
-    used |= {column.label for column in columns if column.variable in KINDS}  # at other heights
-    unused = dict.fromkeys(c.label for c in columns if c.label and c.label not in used)
+    if labels := dict.fromkeys(f"'{flag.column.label}'" for flag in contents.flags):
+        notes["flags"] = f"flags are {', '.join(labels)}"
+    if place:
+        notes["place"] = f"records at {place_name(place)}"
+    if contents.zone.offset and str(contents.zone.offset) != "UTC":
+        notes["time"] = f"times are converted from {contents.zone.offset}"
+
+    vague = [c for c in contents.columns if c.variable in (MEAN_PERIOD, SOME_PERIOD)]
+    used = {column.label for column in (*chosen.values(), *(f.column for f in contents.flags))}
+    # Those at other heights, and other forms of what was read, are no candidates for anything.
+    used |= {c.label for c in contents.columns if c.gives in KINDS and c not in vague}
+    unused = tuple(dict.fromkeys(c.label for c in contents.columns if c.label not in {"", *used}))
+    times = contents.times
     index = None if times is None else pd.DatetimeIndex(times.astype("datetime64[s]"))
-    rows = pd.DataFrame(converted, index=index, copy=False)
-    labels = tuple(unused)
-    return Table(rows, chosen, labels, tuple(notes), tuple(cautions), unused_numbers=labels)
+    return Table(
+        pd.DataFrame(converted, index=index, copy=False),
+        chosen,
+        options,
+        unused,
+        notes,
+        cautions,
+        unused_numbers=unused,
+        unused_periods=tuple(column.label for column in vague),
+        flagged=flagged,
+        given_flags=frozenset(n for c in contents.columns for n in given_names(c, options)),
+        left_out={"elsewhere": elsewhere},
+        places=(place,) if place else (),
+        zone=contents.zone,
+    )
 
 
-def _settle_unit(variable: str, column: Column, options: ReadOptions, title: str) -> Unit:
-    kind, stated = KINDS[variable], column.unit
-    given = parse_unit(options.units.get(variable, ""))
-    remedy = f"the option units: {{{variable}: ...}}, which takes {EXAMPLES[kind]}"
-    if stated.kind not in (None, kind):
-        raise InputError(f"'{column.label}' has the unit of a {stated.kind}, so is not {variable}")
-    if stated.unknown and given.factor is None:
-        raise InputError(
-            f"'{column.label}' is in '{stated.unknown}', which is not a known unit. If this "
-            f"column is {variable}, set {remedy}"
-        )
-    for ours, theirs in ((given.factor, stated.factor), (given.towards, stated.towards)):
-        if None not in (ours, theirs) and ours != theirs:
-            raise InputError(
-                f"the option units says '{options.units[variable]}' for {variable}, but the file "
-                f"says otherwise for '{column.label}'"
-            )
-    factor = given.factor or stated.factor
-    towards = stated.towards if given.towards is None else given.towards
-    doubts = [kind] if factor is None else []
-    doubts += ["towards"] if kind == "angle" and towards is None else []
-    for doubt in doubts:
-        if doubt in _TITLE_WORDS and (
-            word := re.search(rf"(?i)(?<![a-z])({_TITLE_WORDS[doubt]})(?![a-z])", title)
-        ):
-            raise InputError(
-                f"the text around the table says '{word[0]}', which may or may not apply to "
-                f"'{column.label}'. Set {remedy}"
-            )
-    return Unit(kind, factor, towards if kind == "angle" else None)
-
-
-def _to_compass(raw: np.ndarray, unit: Unit, variable: str, column: Column) -> np.ndarray:
-    """Values beyond the circle stay there, to be dropped as implausible."""
-    degrees = raw * (unit.factor or 1.0)
-    if unit.factor not in (None, 1.0):  # π and 2π rounded up, as 3.142 and 6.3
-        degrees[(degrees > 360) & (degrees < 361)] = 360.0
-        rounded = (abs(degrees) > 180) & (abs(degrees) < 180.5)
-    else:
-        rounded = np.zeros(len(raw), dtype=bool)
-    on_circle = degrees[(abs(degrees) <= 360) & ~rounded]
-    is_small = abs(on_circle).max(initial=0) <= 6.3
-    if unit.factor is None and is_small and len(np.unique(on_circle)) >= _ENOUGH_TO_JUDGE:
-        raise InputError(
-            f"'{column.label}' states no unit and never exceeds 2π. Set the option "
-            f"units: {{{variable}: rad}}, or deg"
-        )
-    if _is_signed(on_circle):
-        degrees = np.where((degrees < 0) & (degrees > -180.5), degrees + 360, degrees)
-    if unit.towards:
-        valid = (degrees >= 0) & (degrees <= 360)
-        degrees[valid] = (degrees[valid] + 180) % 360
-    return degrees
-
-
-def _is_signed(degrees: np.ndarray) -> bool:
-    """Whether directions run from -180° to 180°, and not merely hold a code for missing ones."""
-    negative = set(np.unique(degrees[degrees < 0])[:2])
-    is_code = len(negative) == 1 and negative <= {-1, -9, -9.9, -99, -99.9}
-    return bool(negative and not is_code and abs(degrees).max() <= 180)
-
-
-def _suspected_codes(raw: np.ndarray, column: Column) -> list[str]:
-    finite = raw[np.isfinite(raw)]
-    extremes = {finite.min(), finite.max()} if finite.size else set()
-    return [
-        f"'{column.label}' reaches exactly {code:g}, which was read as a value. If it marks "
-        "missing ones, leave those cells empty."
-        for code in _MISSING_CODES
-        if code in extremes
-    ]
+def _at_location(contents: Contents, options: ReadOptions) -> tuple[Contents, Place | None, int]:
+    if contents.positions is None:
+        return contents, None, 0
+    has_values = np.logical_and.reduce([~np.isnan(part) for part in contents.values.values()])
+    place, rows = choose_rows(contents.positions, contents.times, has_values, options.location)
+    if rows is None:
+        return contents, place, 0
+    here = replace(
+        contents,
+        values={name: part[rows] for name, part in contents.values.items()},
+        times=None if contents.times is None else contents.times[rows],
+        flags=[replace(flag, codes=flag.codes[rows]) for flag in contents.flags],
+    )
+    return here, place, int((~rows).sum())
 
 
 def _check_heights(chosen: dict[str, Column]) -> None:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, tzinfo
 from functools import partial
 
 import numpy as np
@@ -20,6 +20,9 @@ _CLOCK = re.compile(
     r"(\d\d?)(?::?(\d\d))?(?::?(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|gmt)? ?([-+][\d:]+)?"
 )
 _OFFSET = re.compile(r"([-+]) ?(\d\d?)(?::?(\d\d))?$")
+_OWN_ZONE = re.compile(
+    r"(:\d\d(\.\d+)?( ?[ap]m)? ?(utc|gmt)? ?[-+][\d:]+|\d ?([ap]m )?(z|utc|gmt))$"
+)
 _COMPACT = {8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
 _ORDERS = ("ymd", "dmy", "mdy")
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -64,15 +67,15 @@ def clock_from_parts(parts: Mapping[str, np.ndarray]) -> np.ndarray:
 def times_from_text(
     stamps: list[str], lines: Sequence[int], time_format: str | None, unit: str
 ) -> np.ndarray:
-    """`unit` is what the column or the options state: 'days since ...', 'UTC+1' or nothing."""
-    if " since " in unit:
-        return _times_from_counts(stamps, lines, unit)
+    """`unit` counts if it is like 'days since ...'. Only a stamp's own offset is applied."""
     first = next((stamp for stamp in stamps if stamp), "")
+    if _are_counts(first, unit):
+        return _times_from_counts(stamps, lines, unit)
     times = None
     # `time_format` may be meant for another file, unless it too starts with the year.
     if _ISO_START.match(first) and not (time_format or "").startswith("%Y-"):
         with suppress(ValueError):
-            times = _to_utc(stamps, "ISO8601", "raise")
+            times = _parse(stamps, "ISO8601", "raise")
     if times is None and time_format:
         times = _times_from_format(stamps, lines, time_format)
     if times is None:
@@ -81,13 +84,43 @@ def times_from_text(
     if (bad := ~np.isnat(times) & ((years < _YEARS[0]) | (years > _YEARS[1]))).any():
         row = int(bad.argmax())
         raise InputError(f"line {lines[row]}: '{stamps[row]}' is not a date and time. {_HINT}")
-    has_own_offset = re.search(r":\d\d(\.\d+)? ?(Z|[-+][\d:]+)$", first)
-    if re.match("utc|gmt", fold(unit)) and not has_own_offset:
-        times = times - np.timedelta64(_offset(fold(unit)), "s")
     return times
 
 
-def _to_utc(stamps: list[str], time_format: str, errors: str) -> np.ndarray:
+def state_their_zone(stamps: list[str], unit: str) -> bool:
+    first = next((stamp for stamp in stamps if stamp), "")
+    if _are_counts(first, unit):
+        return bool(_OWN_ZONE.search(fold(unit)) or "seconds since 1970-01-01" in unit)
+    return bool(_OWN_ZONE.search(fold(first)))
+
+
+def _are_counts(first: str, unit: str) -> bool:
+    """The unit may be meant for another file."""
+    return " since " in unit and not _ISO_START.match(first)
+
+
+def to_utc(times: np.ndarray, zone: tzinfo | None) -> np.ndarray:
+    """From a zone's clock. The hour that autumn repeats is missing unless both are in order."""
+    if zone is None:
+        return times
+    if (offset := zone.utcoffset(None)) is not None:
+        return np.asarray(times - np.timedelta64(int(offset.total_seconds()), "s"))
+    local = pd.DatetimeIndex(times)
+    summer = np.ones(len(local), dtype=bool)
+    skipped = local.tz_localize(zone, ambiguous=summer, nonexistent="NaT").isna() & local.notna()
+    if skipped.any():
+        raise InputError(
+            f"{local[skipped][0]} does not exist in {zone}, so this clock does not follow summer "
+            "time. Give its offset in this file's option `per_file`, as in time_zone: UTC+1"
+        )
+    try:
+        placed = local.tz_localize(zone, ambiguous="infer")
+    except ValueError:
+        placed = local.tz_localize(zone, ambiguous="NaT")
+    return np.asarray(placed.tz_convert(None).to_numpy().astype("datetime64[s]"))
+
+
+def _parse(stamps: list[str], time_format: str, errors: str) -> np.ndarray:
     times = pd.to_datetime(
         np.array(stamps, dtype=object), format=time_format, utc=True, errors=errors, cache=False
     )
@@ -103,7 +136,7 @@ def _from_seconds(seconds: np.ndarray) -> np.ndarray:
 
 def _times_from_format(stamps: list[str], lines: Sequence[int], time_format: str) -> np.ndarray:
     try:
-        times = _to_utc([stamp.strip() for stamp in stamps], time_format, "coerce")
+        times = _parse([stamp.strip() for stamp in stamps], time_format, "coerce")
     except (ValueError, re.error) as error:
         raise InputError(f"time_format '{time_format}' is not valid ({error})") from None
     for row in np.flatnonzero(np.isnat(times)).tolist():
