@@ -242,7 +242,7 @@ def test_five_years_of_the_virginia_buoy(shared_data):
 @pytest.mark.parametrize(
     ("name", "rows"),
     [
-        ("44013_realtime.txt", 1045),
+        ("44013_realtime.txt", 1045 + 17 + 11),  # complete rows, calms, and reports on two rows
         ("46097h201908qc.txt", 744),
         ("44014h1996.txt", 7924),
         ("44014h2000.txt", 8449),

@@ -63,7 +63,7 @@ def gather_reports(table: Table) -> tuple[Table, np.ndarray]:
         index, gap = nearest(times[takers], times[givers])
         fits = (gap <= min(tolerance, ONE_REPORT)) & (nearest(times[takers], whole)[1] > ONE_REPORT)
         fits &= ~(abs(hs[takers] - hs[givers[index]]) > _SAME_HS)
-        rows = take(takers[fits], givers[index[fits]], ["wave_direction"])
+        rows = take(takers[fits], givers[index[fits]], list(rows))
 
     if "wind_speed" in rows:
         has_wind, has_waves = rows["wind_speed"].notna().to_numpy(), ~np.isnan(hs)

@@ -10,13 +10,13 @@ import numpy as np
 
 from windfatigue.errors import InputError
 from windfatigue.metocean.readers import dialects, numbers
-from windfatigue.metocean.readers.flags import Flag, legend
+from windfatigue.metocean.readers.flags import Flag, legend, unplaced_flags
 from windfatigue.metocean.readers.header import count_numbers, labels_of
 from windfatigue.metocean.readers.layout import Layout, Row, read_layout
 from windfatigue.metocean.readers.long_form import fold_long_form, is_long_form
 from windfatigue.metocean.readers.matrix import is_matrix, unfold_matrix
 from windfatigue.metocean.readers.options import TIME_PARTS, ReadOptions
-from windfatigue.metocean.readers.places import Positions, parse_degrees, stated_place
+from windfatigue.metocean.readers.places import Positions, axis_sign, parse_degrees, stated_place
 from windfatigue.metocean.readers.table import Contents, Table, make_table
 from windfatigue.metocean.readers.time_columns import TEXT_KEYS, read_times
 from windfatigue.metocean.readers.title import Title, read_title
@@ -183,7 +183,9 @@ def _finish(section: _Section, options: ReadOptions, title: Title) -> Table:
         for column, variables in layout.flags.items()
     ]
     if layout.axes:
-        positions: Positions | None = Positions(*(beside[axis] for axis in layout.axes))
+        positions: Positions | None = Positions(
+            *(axis_sign(a.unit_text) * beside[a] for a in layout.axes)
+        )
     elif layout.point:
         positions = title.positions_of(beside[layout.point])
     else:
@@ -192,8 +194,15 @@ def _finish(section: _Section, options: ReadOptions, title: Title) -> Table:
     table = make_table(contents, options)
     first = zip(layout.labels, section.first_row, strict=False)
     words = {label for label, cell in first if not count_numbers([cell])}
+    cautions = {
+        label: f"'{label}' looks like a quality flag, but does not say of what, so it is ignored. "
+        "The option `flags` applies it to the whole row, or with null confirms this."
+        for label in unplaced_flags(layout.columns, options)
+        if label in table.unused
+    }
     return replace(
         table,
         unused_numbers=tuple(label for label in table.unused if label not in words),
+        cautions=table.cautions | cautions,
         left_out=table.left_out | {"commented": section.commented_rows},
     )

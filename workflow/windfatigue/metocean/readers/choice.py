@@ -4,8 +4,8 @@ import re
 
 from windfatigue.errors import InputError
 from windfatigue.metocean.readers.flags import flag_subject
-from windfatigue.metocean.readers.names import Column
-from windfatigue.metocean.readers.options import DEFAULT_HEIGHT, TIME_KEYS, ReadOptions
+from windfatigue.metocean.readers.names import CLOCK, Column
+from windfatigue.metocean.readers.options import DEFAULT_HEIGHT, TIME_KEYS, TP_OVER_TZ, ReadOptions
 from windfatigue.metocean.readers.units import fold, parse_given_unit
 from windfatigue.metocean.readers.vocabulary import (
     ENERGY_PERIOD,
@@ -22,8 +22,7 @@ Candidates = dict[str, list[Column]]
 
 _POLAR = ("wind_speed", "wind_direction")
 _COMPONENTS = ("wind_east", "wind_north")
-# Of the columns that could give a variable, the first kind that is there is read. The energy
-# period depends least on the spectrum's tail, but Tz has the site's own ratio if one is given.
+# Of the columns that could give Tp, the first kind that is there is read.
 _PERIODS = ("tp", PEAK_FREQUENCY, "tz", ENERGY_PERIOD, TM01, MEAN_PERIOD, SOME_PERIOD)
 _TURBULENCE = re.compile(
     r"(?<![a-z])(ti|turb\W*int\w*|turbulence|i(ref|rep|eff|amb|90)|ti(ref|rep|eff|avg|mean)"
@@ -120,6 +119,10 @@ def _settle_period(candidates: Candidates, options: ReadOptions) -> None:
         found = {named: found[named]} if named in found else {}
     elif not parse_given_unit(options.units.get("tp", "")).period:
         found = {kind: found[kind] for kind in found if kind not in (MEAN_PERIOD, SOME_PERIOD)}
+    # Options for Tz show that the user means it, rather than a peak under a secondary name.
+    means_tz = "tz" in options.units or options.tp_over_tz != TP_OVER_TZ
+    if "tz" in found and means_tz and ("tp" not in found or found["tp"][0].is_secondary):
+        found = {"tz": found["tz"]}
     if found:
         kind = next(iter(found))
         candidates[STANDS_FOR.get(kind, kind)] = found[kind]
@@ -140,6 +143,8 @@ def _settle_time(candidates: Candidates, options: ReadOptions) -> None:
     elif "date" in candidates:
         unused = {"year", "month", "day"}
         unused |= {"hour", "minute", "second"} if "time" in candidates else set()
+    elif "year" in candidates and any(c.shape == CLOCK for c in candidates.get("time", ())):
+        unused = {"minute", "second"}
     elif {"year", "month", "day"} <= set(candidates) and (
         "hour" in candidates or "time" not in candidates
     ):

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from windfatigue.metocean.readers.flags import flag_subject
-from windfatigue.metocean.readers.names import Column
+from windfatigue.metocean.readers.names import CLOCK, Column
 from windfatigue.metocean.readers.numbers import MISSING, BadCell, parse_small
 from windfatigue.metocean.readers.options import TIME_PARTS
 from windfatigue.metocean.readers.units import KINDS, OTHER_KINDS, fold
@@ -19,6 +19,7 @@ Samples = Mapping[int, Sequence[str]]  # the first cells of each column, by its 
 _ERA5 = {"validtime", "swh", "pp1d", "mwp", "u10", "u100", "t2m", "d2m"}
 _ISO_STAMP = re.compile(r"\d{4}-\d\d-\d\d[t ]\d\d:\d\d.*")
 _ANY_STAMP = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}[t ]\d\d?:\d\d.*")
+_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?|\d{4}")
 _PROFILED = ("speed", "spd", "dir", "sensor")
 _LEAST_VANE_HEIGHT = 10.0  # m; ERA5's d2m is the dew point
 
@@ -109,16 +110,28 @@ def _is_signed(column: Column, samples: Samples) -> bool:
 
 def _with_time(columns: list[Column], samples: Samples) -> list[Column]:
     """If no label names the time, the one column that holds time stamps does."""
-    if any(column.variable in ("time", "date", "year") for column in columns):
+    found = {column.variable for column in columns}
+    if {"year", "month", "day"} <= found and found.isdisjoint(("hour", "date")):
+        return [
+            replace(c, shape=CLOCK) if c.variable == "time" and _holds(_CLOCK, c, samples) else c
+            for c in columns
+        ]
+    if not found.isdisjoint(("time", "date", "year", "weight")):
         return columns
-    stamped = []
-    for column in columns:
-        pattern = _ANY_STAMP if re.search("time|date", column.key) else _ISO_STAMP
-        cells = [text for cell in samples.get(column.position, ())[:20] if (text := fold(cell))]
-        cells = [cell for cell in cells if cell not in MISSING]
-        if not column.variable and sum(bool(pattern.fullmatch(c)) for c in cells) > len(cells) / 2:
-            stamped.append(column)
+    stamped = [
+        column
+        for column in columns
+        if not column.variable and len(set(samples.get(column.position, ()))) > 1
+        if _holds(_ANY_STAMP if re.search("time|date", column.key) else _ISO_STAMP, column, samples)
+    ]
     return [
         replace(column, variable="time", is_secondary=True) if [column] == stamped else column
         for column in columns
     ]
+
+
+def _holds(pattern: re.Pattern[str], column: Column, samples: Samples) -> bool:
+    cells = [
+        cell for cell in map(fold, samples.get(column.position, ())[:20]) if cell not in MISSING
+    ]
+    return sum(bool(pattern.fullmatch(cell)) for cell in cells) > len(cells) / 2

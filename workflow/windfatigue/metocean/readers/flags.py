@@ -25,6 +25,8 @@ _GOOD = re.compile(
     r"good|pass|^ok|valid|accept|not(evaluated|checked|used|applied)|no(qc|quality|error)"
     r"|unknown|unchecked|changed|nominal|interpolated|estimated"
 )
+_OF_THE_ROW = ("time", "value", "record", "overall")
+_OF_AN_INSTRUMENT = ("wind", "wave", "waves")
 _LEGEND = re.compile(r"(?<![\w.])(\d+) ?[=:] ?([a-z][a-z_ ]*)")
 # The scales of QARTOD, the IOC, OceanSITES and Copernicus agree on these.
 _SHARED_SCALE = dict.fromkeys("012578", True) | dict.fromkeys("349", False)
@@ -77,11 +79,11 @@ def find_flags(
             continue
         if subject == "" and sum(other.key == column.key for other in columns) > 1:
             names = [name for name in read if read[name].position == column.position - 1]
-        elif not subject or subject in ("time", "value", "record", "overall"):
+        elif not subject or subject in _OF_THE_ROW:
             names = list(read)
         elif subject in by_key:
             names = [name for name in read if read[name].key == subject]
-        elif subject in ("wind", "wave", "waves"):
+        elif subject in _OF_AN_INSTRUMENT:
             is_wind = subject == "wind"
             names = [name for name in read if name in KINDS and name.startswith("wind") == is_wind]
         else:
@@ -97,6 +99,18 @@ def find_flags(
         if names:
             found[column] = tuple(names)
     return found
+
+
+def unplaced_flags(columns: list[Column], options: ReadOptions) -> list[str]:
+    """The labels of flags whose subject is neither a column nor a variable."""
+    known = {column.key for column in columns} | {*_OF_THE_ROW, *_OF_AN_INSTRUMENT, "position"}
+    return [
+        column.label
+        for column in columns
+        if (subject := flag_subject(column.label)) and re.search("qc|qual|qartod|flag", column.key)
+        if subject not in known and not describe(subject).variable
+        if not is_detail(column) and not given_names(column, options)
+    ]
 
 
 def legend(column: Column, title: str) -> dict[str, str]:

@@ -84,10 +84,18 @@ def _count_named(labels: list[str], options: ReadOptions) -> int:
     words = [label.split("\\")[0] for label in labels if label and not count_numbers([label])]
     columns = [describe(word) for word in words[:2000] if len(word) < 200]
     found = {column.gives for column in columns if column.gives in KINDS}
+    is_timed = any(column.variable in ("time", "date") for column in columns)
+    # One word such as 'Period' or 'TI' makes no header.
+    if (
+        len(found) == 1
+        and not is_timed
+        and all(c.is_secondary for c in columns if c.gives in found)
+    ):
+        found = set()
     keys = {column.key for column in columns}
     if is_long_form(labels) or {"yyyymmdd", "hhmm", "m", "d"} <= keys:  # the latter is Vortex's
         return len(KINDS)
     for variable, name in options.columns.items():
         if name and any(column.is_named(name) for column in columns):
             found.add(variable)
-    return len(found) + (bool(found) and any(c.variable in ("time", "date") for c in columns))
+    return len(found) + (bool(found) and is_timed)

@@ -19,6 +19,7 @@ from windfatigue.metocean.readers.vocabulary import (
     USUAL,
 )
 
+CLOCK = "clock"  # the shape of a column named time that holds only the time of day
 # These mean a wind only with a height, and if the rest of the file bears that out.
 _LETTERS = {"w": "wind_speed", "d": "wind_direction", "u": "wind_east", "v": "wind_north"}
 _LETTERS |= {"speed": "wind_speed", "spd": "wind_speed", "dir": "wind_direction"}

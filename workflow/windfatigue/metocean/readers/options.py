@@ -1,6 +1,7 @@
 """The options of `read_records`, checked. Free of numpy, so that a study's config can use it."""
 
 import math
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -132,10 +133,15 @@ class ReadOptions:
 
 def names_file(pattern: str | Path, path: Path) -> bool:
     """Whether a key of `per_file` is this file's path, or a pattern for the end of its path."""
-    given, whole = Path(pattern), path.absolute()
+    # Path.expanduser raises an error for a name that only starts with a tilde.
+    given, whole = Path(os.path.expanduser(pattern)), path.absolute()  # noqa: PTH111
+    if "**" in given.parts:
+        return fnmatchcase(
+            str(whole), str(given if given.anchor else "*" / given).replace("**/", "*")
+        )
     ending = whole.parts[-len(given.parts) :]
     # A file's own name may hold brackets, so it is also compared as it is.
-    return given.expanduser().resolve() == path.resolve() or (
+    return given.resolve() == path.resolve() or (
         len(ending) == len(given.parts)
         and all(a == b or fnmatchcase(a, b) for a, b in zip(ending, given.parts, strict=True))
     )

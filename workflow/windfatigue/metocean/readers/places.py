@@ -60,13 +60,19 @@ def _degrees(found: re.Match[str]) -> float:
     return -size if found["sign"] == "-" or side in "sw" else size
 
 
+def axis_sign(unit: str) -> float:
+    """-1 for degrees that count to the south or the west."""
+    return -1.0 if re.search(r"(\b|_|deg)(s|south|w|west)\b", fold(unit)) else 1.0
+
+
 def stated_place(title: str) -> Positions | None:
     """The position in a title, if it gives exactly one."""
     text = " | ".join(map(fold, title.splitlines()))
     found = []
     for names in AXES:
-        key = rf"(?<![a-z])(?:{'|'.join(names)})(?: ?[(\[][^)\]]*[)\]])?[ :=,;]+"
-        values = {_degrees(m) for m in re.finditer(rf"{key}{_DEGREES}(?![\d.]*\d| \d)", text)}
+        key = rf"(?<![a-z])(?:{'|'.join(names)})(?P<unit> ?[(\[][^)\]]*[)\]])?[ :=,;]+"
+        matches = re.finditer(rf"{key}{_DEGREES}(?![\d.]*\d|[ -]\d)", text)
+        values = {axis_sign(match["unit"] or "") * _degrees(match) for match in matches}
         if len(values) != 1:
             return None
         found.append(np.array([values.pop()]))

@@ -19,7 +19,7 @@ _LABEL = re.compile(
     r"|(?P<some_speed>speed|spd)|(?P<some_direction>direction|dir))"
     rf"(?P<unit>{_UNIT})?(?P<boom>{_BOOM})??"
     r"(?:avg|ave|mean|swvt|d1wvt|(?P<std>std|sd|stdev|stddev)|(?P<ti>ti|turbulenceintensity))?"
-    rf"(?P<last_boom>{_BOOM})??(?P<last_unit>{_UNIT})?"
+    rf"(?(boom)|(?P<last_boom>{_BOOM})??)(?P<last_unit>{_UNIT})?"
 )
 
 

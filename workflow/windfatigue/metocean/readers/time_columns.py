@@ -37,7 +37,11 @@ def read_times(
     """
     if not texts and not parts:
         return None, Zone()
-    if texts:
+    if texts and "year" in parts:
+        clocks = [_join_stamp("1970-01-01", clock) for clock in texts["time"]]
+        since_midnight = times_from_text(clocks, lines, None, "") - np.datetime64(0, "s")
+        times, has_zone = times_from_parts(parts, lines) + since_midnight, False
+    elif texts:
         columns = [texts[name] for name in TEXT_KEYS if name in texts]
         stamps = columns[0] if len(columns) == 1 else list(map(_join_stamp, *columns))
         unit = options.units.get("time") or (chosen.get("time") or chosen["date"]).unit_text

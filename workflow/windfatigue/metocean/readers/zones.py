@@ -18,7 +18,7 @@ _KEYED = re.compile(
 _NAMED = re.compile(
     r"(?i)\b(?:africa|america|asia|atlantic|australia|europe|indian|pacific|us|etc)/[\w/+-]+"
 )
-_UTC = re.compile(r"(?i)(?<![a-z])(utc|gmt|zulu)(?![a-z])")
+_UTC = re.compile(r"(?i)(?<![a-z])(utc|gmt|zulu)(?![a-z]| offset)")
 # An abbreviation does not say whether the clock follows summer time, and some name several zones.
 _VAGUE = re.compile(
     r"(?i)(?<![a-z])(local(?! (?:grid|datum|coord|depth))|(?:standard|summer|daylight) time|l[sd]?t"
