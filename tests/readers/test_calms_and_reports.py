@@ -62,7 +62,7 @@ def test_only_sound_calms_are_filled(read):
 
 def test_a_calm_wind_has_no_direction_or_intensity(read):
     speed = changed(SPEED, 0, 0)
-    wind = {"ws": speed, "wd": changed(DIRECTION, [0, 5], np.nan), "TI": changed(0.1, 0, np.nan)}
+    wind = {"ws": speed, "wd": changed(DIRECTION, [0, 5], "CALM"), "TI": changed(0.1, 0, np.nan)}
     assert_truth(
         read(table(wind | WAVES)),
         np.delete(STEP, 5),

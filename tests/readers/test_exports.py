@@ -148,6 +148,7 @@ def test_copernicus_with_a_level_for_each_sensor(read):
         dataset[name][:, 1 - level] = np.nan
         dataset[f"{name}_QC"] = dataset[name].notnull() * -8 + 9
     dataset["VHM0_QC"][3, 1] = 4
+    dataset["VAVH"] = dataset["VHM0"].copy(data=0.9 * dataset["VHM0"].values)
     dataset["DEPH"] = (("time", "DEPTH"), [[-4.0, 0.0]] * 12, {"standard_name": "depth"})
     records = read(dataset)
     assert_truth(records, np.delete(STEP, 3))

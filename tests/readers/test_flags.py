@@ -62,6 +62,7 @@ def test_a_meaning_that_is_not_known_is_a_question(read):
     [
         ("hs_QC", 1, 4, ""),
         ("QC_Hs", 2, 3, ""),
+        ("Hs_Q", "1.0e+00", "4.0e+00", ""),
         ("hs (QC)", 1, 4, ""),
         ("Hm0_qc_agg", 1, 4, ""),
         ("hs_qartod_spike_test", 1, 4, ""),
@@ -113,5 +114,12 @@ def test_the_option_keeps_suspect_values_and_names_any_column(read):
 
 def test_a_flag_of_no_known_subject_is_warned_of(read):
     text = table(SPIKED | {"buoy_qc": changed(1, 3, 4)})
-    assert "'buoy_qc' looks like a quality flag" in warnings(read(text))
+    assert "'buoy_qc' may be a quality flag" in warnings(read(text))
     assert_truth(read(text, flags={"buoy_qc": [1]}), GOOD)
+
+
+def test_values_beyond_the_valid_range_are_flagged(read):
+    dataset = flagged_buoy("samples", 9, 9)
+    dataset["VHM0"].attrs["valid_range"] = [0.0, 20.0]
+    assert_truth(read(dataset), GOOD)
+    assert read(dataset, flags={"VHM0": None}).hs.max() == 24

@@ -51,6 +51,7 @@ def test_a_name_is_not_guessed_from_its_shape(read, others):
     [
         {"ws10": SPEED, "d2m": 278 + STEP},
         {"ws100": SPEED, "d50": 200 + STEP},
+        {"U10": SPEED, "D50": 200 + STEP},
         {"u850": EAST, "v850": NORTH},
         {"u100": EAST, "wd": DIRECTION},
     ],

@@ -38,7 +38,10 @@ def local(hours, title="", time="time"):
         (1, "# timezone: Europe/Oslo", "time"),
         (-3, "Time offset (hrs),-3", "time"),
         (1, "UTC offset = 60 min", "time"),
+        (1, "# tz=+01:00", "time"),
         (0, "Created 2024-05-01 10:00 UTC+2\nMET Norway time series, west of Utsira", "time"),
+        (0, "Tz = 5 s is the shortest period of the time series", "time"),
+        (0, "From a wave propagation model", "time"),
         (0, "Local time is UTC+8", "Time (UTC)"),
         (8, "Time zone: UTC+8", "Time (local)"),
         (1, "", "time_utc+1"),
@@ -61,6 +64,7 @@ def test_a_zone_applies_to_times_in_any_form(read):
     [
         ("# local time", "time"),
         ("Dates in LST", "time"),
+        ("Times are one hour ahead of UTC", "time"),
         ("Time zone: W. Europe", "time"),
         ("Times are UTC+1 in winter and UTC+2 in summer", "time"),
         ("", "Time (CET)"),
@@ -131,6 +135,7 @@ def waves(directions, label="wave dir (deg)", title=""):
         "Angles anticlockwise",
         "Mathematical convention",
         "0 deg = East",
+        "Angles are measured from the x-axis",
     ],
 )
 def test_another_scale_in_the_title_is_a_question(read, title):
@@ -143,7 +148,13 @@ def test_another_scale_in_the_title_is_a_question(read, title):
 
 
 @pytest.mark.parametrize(
-    "title", ["Direction of propagation", "Waves travelling to", "Direction convention: to"]
+    "title",
+    [
+        "Direction of propagation",
+        "Waves travelling to",
+        "Where the waves go",
+        "Direction convention: to",
+    ],
 )
 def test_other_words_for_towards(read, title):
     with pytest.raises(InputError, match="towards"):
@@ -191,3 +202,8 @@ def test_every_convention_is_read_back(write, zero, sense, way):
     written = sense[1] * (WAVE_DIRECTION + way[1] - zero[1]) % 360
     units = {"wave_direction": f"{way[0]}, {sense[0]} from {zero[0]}"}
     assert_truth(read_records(write(waves(written)), units=units))
+
+
+@pytest.mark.parametrize("column", [{"timezone": "UTC+1"}, {"utc_offset_seconds": 3600}])
+def test_a_zone_in_a_column(read, column):
+    assert_truth(read(table(WIND | column, stamps=TIME + pd.Timedelta(hours=1)), table(WAVES)))

@@ -155,6 +155,8 @@ def _parse_block(section: _Section, options: ReadOptions) -> None:
             continue
         parse: Callable[[str], float] = numbers.parse_small
         is_small = name in KINDS or name in TIME_PARTS
+        if KINDS.get(name) == "angle":
+            parse = numbers.parse_direction
         if not is_small:
             given = options.decimal is not None
             parse = partial(numbers.parse_any, decimal=section.decimal, decimal_is_given=given)
@@ -175,8 +177,12 @@ def _finish(section: _Section, options: ReadOptions, title: Title) -> Table:
     values = {name: np.concatenate(section.blocks.pop(name)) for name in list(section.blocks)}
     beside = {column: np.concatenate(section.beside[column.position]) for column in layout.beside}
     parts = {name: values.pop(name) for name in TIME_PARTS if name in values}
+    of_zone = text
+    if layout.zone:
+        said = sorted({cell.strip() for cell in beside[layout.zone]} - {""})[:20]
+        of_zone = "\n".join([text, *(f"{layout.zone.label}: {cell}" for cell in said)])
     times, zone = read_times(
-        section.stamps, parts, layout.chosen, section.lines, options, text, layout.is_standard
+        section.stamps, parts, layout.chosen, section.lines, options, of_zone, layout.is_standard
     )
     flags = [
         Flag(column, variables, beside[column], legend(column, text))
@@ -195,7 +201,7 @@ def _finish(section: _Section, options: ReadOptions, title: Title) -> Table:
     first = zip(layout.labels, section.first_row, strict=False)
     words = {label for label, cell in first if not count_numbers([cell])}
     cautions = {
-        label: f"'{label}' looks like a quality flag, but does not say of what, so it is ignored. "
+        label: f"'{label}' may be a quality flag, but does not say of what, so it is ignored. "
         "The option `flags` applies it to the whole row, or with null confirms this."
         for label in unplaced_flags(layout.columns, options)
         if label in table.unused

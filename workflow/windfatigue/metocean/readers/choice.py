@@ -186,7 +186,11 @@ def _check_turbulence_is_read(
     for column in columns:
         is_ratio = column.unit.kind in (None, "ratio", "speed") and not column.unit.unknown
         is_free = column not in chosen.values() and flag_subject(column.label) is None
-        if is_ratio and is_free and _TURBULENCE.search(fold(column.label).replace("_", " ")):
+        is_sigma = column.key in ("sigma", "σ", "σu") or (
+            column.key in ("sd", "std", "stdev", "stddev") and column.unit.kind == "speed"
+        )
+        is_named = is_sigma or _TURBULENCE.search(fold(column.label).replace("_", " "))
+        if is_ratio and is_free and is_named:
             raise InputError(
                 f"'{column.label}' may be the wind's turbulence. Read it with the option columns: "
                 f"{{wind_std: '{column.label}'}}, or leave it out with {{wind_std: null}}"

@@ -84,6 +84,8 @@ def _with_custom(column: Column, keys: set[str], title: str) -> Column:
     if column.key == "vmd" or (column.key in ("thq", "pdir") and "thq" in keys):
         question = f"hindcasts give the name '{column.label}' to the direction that waves go to"
         return replace(column, question=f"{question}, and this file does not say")
+    if column.key in ("vavh", "vghs", "vtza"):  # Copernicus gives these beside the spectral ones
+        return replace(column, is_secondary=True)
     if column.variable == SOME_PERIOD and "utc offset (seconds)" in title:  # Open-Meteo
         return replace(column, variable=MEAN_PERIOD)
     if "vortex" in title and (column.key, column.unit.kind) in (("m", "speed"), ("d", "angle")):

@@ -13,6 +13,8 @@ _TOWARDS = re.compile(
     r"(?<![a-z])(towards?|(going|travell?ing|propagating|blowing|moving|heading)[ -]to"
     r"|(go|goes|travels?|propagates?|blows?) to|to[ _](direction|which)|\(to\)"
     r"|(directions?|convention)( are| is)?[:= ]+['\"]?to\W*$"
+    r"|(waves?|winds?) (are |is )?(go(es|ing)?|travel\w*|propagat(es?|ing)|heading)\b"
+    r"(?! to|.*\bfrom\b)"
     r"|direction of (wave )?(propagation|travel)|propagation direction"
     r"|oceanograph\w+ (convention|direction|sense)"
     r"|(convention|directions?)\W+(is |are )?ocean\w*ic)(?![a-z])",
@@ -21,7 +23,8 @@ _TOWARDS = re.compile(
 _FROM = re.compile(r"from(?! (true |the )?(north|east|n\b))|meteorological|nautical")
 _OTHER_SCALE = re.compile(
     r"(?<![a-z])((counter|anti)[- ]?clockwise|ccw|cartesian(?! (grid|coord|mesh))|trigonometric"
-    r"|math\w* (convention|angle|sense)|(clockwise from|relative to) (the )?(east|south|west|\+?x)"
+    r"|math\w* (convention|angle|sense)"
+    r"|((clockwise|measured) from|relative to) (the )?(east|south|west|(positive |\+)?x)"
     r"|(?<![\d.])0 ?(°|deg\w*)? ?(=|is|at) ?(east|south|west)|magnetic north|deg\w* magnetic)"
     r"(?![a-z])"
 )

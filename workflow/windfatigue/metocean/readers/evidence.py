@@ -18,7 +18,7 @@ Samples = Mapping[int, Sequence[str]]  # the first cells of each column, by its 
 
 _ERA5 = {"validtime", "swh", "pp1d", "mwp", "u10", "u100", "t2m", "d2m"}
 _ISO_STAMP = re.compile(r"\d{4}-\d\d-\d\d[t ]\d\d:\d\d.*")
-_ANY_STAMP = re.compile(r"\d{1,4}[-/.]\w{1,3}[-/.]\d{2,4}[t ]\d\d?:\d\d.*")
+_ANY_STAMP = re.compile(r"\w+[-/. ]+\w+[-/., ]+\d{2,4}[t ,]+\d\d?:\d\d.*")
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?|\d{4}")
 _PROFILED = ("speed", "spd", "dir", "sensor")
 _LEAST_VANE_HEIGHT = 10.0  # m; ERA5's d2m is the dew point
@@ -83,7 +83,7 @@ def _has_speed_beside(direction: Column, columns: list[Column]) -> bool:
     return height >= _LEAST_VANE_HEIGHT and any(
         column.height is None
         or abs(column.height / height - 1) <= 0.25
-        or (column.shape and not has_north)
+        or (column.shape and not has_north and column.height > height)
         for column in columns
         if column.variable == "wind_speed" or (column.shape == "u" and not has_north)
     )

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 
@@ -14,7 +15,9 @@ from windfatigue.metocean.readers.numbers import MISSING
 from windfatigue.metocean.readers.options import TIME_KEYS, ReadOptions
 from windfatigue.metocean.readers.units import KINDS, fold, squeeze
 
-_FLAG = re.compile(r"(.*?)(?:data)?((?:qc|qf|qartod|quality(?:control)?|flags?|primary|code)+)(.*)")
+_FLAG = re.compile(
+    r"(.*?)(?:data)?((?:qc|qf|qartod|qual(?:ity)?(?:control)?|flags?|primary|code)+)(.*)"
+)
 # These give the reasons behind another flag, and no verdict of their own.
 _DETAIL = re.compile(r"(secondary|tests)$")
 _BAD = re.compile(
@@ -45,7 +48,7 @@ class Flag:
 
 def flag_subject(label: str) -> str | None:
     """What a flag's label says that it is of: 'vhm0' for VHM0_QC. None if it is not a flag's."""
-    bare = re.sub(r"[(\[].*?[)\]]", " ", label)
+    bare = re.sub(r"(?i)[ _]q\s*$", " qc", re.sub(r"[(\[].*?[)\]]", " ", label))
     for text in (bare, re.sub(r"[(\[](?!\s*(qc|flag|quality)).*?[)\]]", " ", fold(label))):
         found = _FLAG.fullmatch(squeeze(text))
         if found and re.search("q|flag", found[2]):
@@ -102,15 +105,17 @@ def find_flags(
 
 
 def unplaced_flags(columns: list[Column], options: ReadOptions) -> list[str]:
-    """The labels of flags whose subject is neither a column nor a variable."""
+    """The labels of what may be flags, but of nothing that is a column or a variable."""
     known = {column.key for column in columns} | {*_OF_THE_ROW, *_OF_AN_INSTRUMENT, "position"}
-    return [
-        column.label
-        for column in columns
-        if (subject := flag_subject(column.label)) and re.search("qc|qual|qartod|flag", column.key)
-        if subject not in known and not describe(subject).variable
-        if not is_detail(column) and not given_names(column, options)
-    ]
+
+    def is_unplaced(column: Column) -> bool:
+        subject = flag_subject(column.label)
+        if subject and re.search("qc|quality|qartod|flag", column.key):
+            return subject not in known and not describe(subject).variable
+        return column.key.endswith(("status", "valid", "validity"))
+
+    unsettled = [c for c in columns if not is_detail(c) and not given_names(c, options)]
+    return [column.label for column in unsettled if is_unplaced(column)]
 
 
 def legend(column: Column, title: str) -> dict[str, str]:
@@ -145,7 +150,12 @@ def as_code(value: object) -> str:
     """One spelling for 4, 4.0 and '4,0', and the empty one for a missing flag."""
     text = fold(value.decode(errors="replace") if isinstance(value, bytes) else str(value))
     text = text.strip("'\"")
-    return "" if text in MISSING else re.sub(r"^0*(\d+?)([.,]0*)?$", r"\1", text)
+    if text in MISSING:
+        return ""
+    with suppress(ValueError):
+        if (number := float(text.replace(",", "."))).is_integer():
+            return str(int(number))
+    return text
 
 
 def _kept(flag: Flag, codes: set[str], options: ReadOptions) -> set[str]:
@@ -179,7 +189,7 @@ def _judge(code: str, flag: Flag, codes: set[str]) -> bool | None:
     if (verdict := _verdict(code)) is not None:
         return verdict
     # Where 0 is used beside 1 or 2, it may mean good, bad or unchecked.
-    is_shared = re.search("q|primary", flag.column.key + squeeze(flag.column.label))
+    is_shared = re.search("q|primary", squeeze(flag.column.label)) or {"1", "4"} <= codes
     if is_shared and codes <= set(_SHARED_SCALE) and not ("0" in codes and codes & {"1", "2"}):
         return _SHARED_SCALE[code]
     # A flag that never changes singles nothing out, unless the other rows have none.

@@ -32,13 +32,14 @@ class Layout:
     flags: dict[Column, tuple[str, ...]]
     axes: tuple[Column, ...]
     point: Column | None
+    zone: Column | None
     under_header: list[list[str]]
     is_standard: bool
 
     @property
     def beside(self) -> list[Column]:
         """The columns that are read to judge the chosen ones."""
-        return [*self.flags, *self.axes, *([self.point] if self.point else [])]
+        return [*self.flags, *self.axes, *filter(None, (self.point, self.zone))]
 
 
 def read_layout(
@@ -70,9 +71,10 @@ def read_layout(
     except InputError as cause:
         raise InputError(f"line {header[0]}: {cause}") from None
     point = next((c for c in columns if c.key == "locationid" and len(title.points) > 1), None)
+    zone = next((c for c in columns if re.fullmatch("timezone|utcoffset.*", c.key)), None)
     flags = find_flags(columns, chosen, options)
     layout = Layout(
-        labels, columns, chosen, flags, _axes(columns), point, under_header, is_standard
+        labels, columns, chosen, flags, _axes(columns), point, zone, under_header, is_standard
     )
     return layout, chain(first, rows)
 

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from functools import cache
+from functools import lru_cache
 
 from windfatigue.errors import InputError
 from windfatigue.metocean.readers.names import describe
 from windfatigue.metocean.readers.numbers import BadCell, parse_small
-from windfatigue.metocean.readers.units import KINDS, squeeze
+from windfatigue.metocean.readers.places import parse_degrees
+from windfatigue.metocean.readers.units import KINDS, fold, squeeze
 
 _PLACE = ("time", "latitude", "longitude", "platformid")
 
@@ -21,8 +22,9 @@ def fold_long_form(
 ) -> tuple[tuple[int, list[str]], Iterator[tuple[int, list[str]]]]:
     keys = list(map(squeeze, header[1]))
     place_keys = [key for key in _PLACE if key in keys]
-    labels: dict[str, None] = {}
-    folded: dict[tuple[str, ...], tuple[int, dict[str, str]]] = {}
+    columns: dict[str, None] = {}
+    labels: dict[str, str] = {}  # the first spelling of each
+    folded: dict[tuple[str, ...], tuple[int, list[str], dict[str, str]]] = {}
     for line, cells in rows:
         if not "".join(cells).strip() or cells == header[1] or cells[0].startswith("#"):
             continue
@@ -35,21 +37,29 @@ def fold_long_form(
             label = _label(entry["variable"], entry.get("depth", ""))
         except BadCell as cause:
             raise InputError(f"line {line}: depth is '{entry['depth']}', which {cause}") from None
+        label = labels.setdefault(fold(label), label)
         unit = entry.get("units") or entry.get("unit")
         new = {f"{label} ({unit})" if unit else label: entry["value"]}
         new |= {f"{label}_QC": entry["valueqc"]} if "valueqc" in entry else {}
-        _, values = folded.setdefault(tuple(entry[key] for key in place_keys), (line, {}))
+        key = (entry["time"], *_station(*(entry.get(name, "") for name in _PLACE[1:])))
+        values = folded.setdefault(key, (line, [entry[name] for name in place_keys], {}))[2]
         if any(values.setdefault(name, value) != value for name, value in new.items()):
             raise InputError(f"line {line}: {label} has a second value at {entry['time']}")
-        labels |= dict.fromkeys(new)
+        columns |= dict.fromkeys(new)
     wide = (
-        (line, [*place, *(values.get(label, "") for label in labels)])
-        for place, (line, values) in folded.items()
+        (line, [*place, *(values.get(column, "") for column in columns)])
+        for line, place, values in folded.values()
     )
-    return (header[0], [*place_keys, *labels]), wide
+    return (header[0], [*place_keys, *columns]), wide
 
 
-@cache
+def _station(latitude: str, longitude: str, platform: str) -> tuple[str, ...]:
+    if platform:
+        return (squeeze(platform),)
+    return str(parse_degrees(latitude)), str(parse_degrees(longitude))
+
+
+@lru_cache(maxsize=1024)
 def _label(variable: str, depth_cell: str) -> str:
     gives, depth = describe(variable).gives or "", parse_small(depth_cell)
     if gives.startswith("wind") and depth < 0:

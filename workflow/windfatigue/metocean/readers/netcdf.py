@@ -86,6 +86,9 @@ def _read_axis(
         values[name] = _series(variable, column, point, time)
         if point:
             points[f"{'waves' if name in _WAVES else 'wind'} at {place_name(point.place)}"] = point
+        if (invalid := _beyond_valid_range(variable, values[name])).any():
+            meanings = {"0": "valid", "1": "invalid"}
+            found.append(flags.Flag(column, (name,), invalid.astype(int), meanings))
         for flag in _flags_of(dataset, name, column, columns, options):
             codes = _series(dataset[flag.column.label], column, point, time)
             found.append(replace(flag, codes=np.broadcast_to(codes, values[name].shape)))
@@ -140,6 +143,17 @@ def _flags_of(
             meanings = meanings or flags.legend(other, other.remarks)
             found.append(flags.Flag(other, (name,), np.empty(0), meanings, has_bits))
     return found
+
+
+def _beyond_valid_range(variable: xr.DataArray, values: np.ndarray) -> np.ndarray:
+    """Of packed values, files disagree on whether the range is packed too, so it is not used."""
+    attributes = variable.attrs
+    ends = attributes.get("valid_min", -np.inf), attributes.get("valid_max", np.inf)
+    bounds = np.ravel(attributes.get("valid_range", ends))
+    is_packed = {"scale_factor", "add_offset"} & set(variable.encoding)
+    if is_packed or bounds.size != 2 or bounds.dtype.kind not in "fiu" or bounds[0] >= bounds[1]:
+        return np.zeros(values.shape, dtype=bool)
+    return np.asarray((values < bounds[0]) | (values > bounds[1]))
 
 
 def _meanings(attributes: dict) -> dict[str, str]:

@@ -42,6 +42,16 @@ def parse_small(cell: str) -> float:
         raise BadCell("is not a number") from None
 
 
+def parse_direction(cell: str) -> float:
+    """A calm or variable wind has none."""
+    try:
+        return parse_small(cell)
+    except BadCell:
+        if fold(cell) in ("calm", "vrb", "var"):
+            return math.nan
+        raise
+
+
 def parse_bin(cell: str, is_angle: bool = False) -> float:
     """A value, or the middle of a bin such as '1.5-2.0' or, through north, '345-15'."""
     edges = _BIN.fullmatch(fold(cell))

@@ -22,7 +22,7 @@ WHICH_PERIOD = "units: {tp: Tm02}, or Tm01, or Te for the energy period"
 _PERIODS = {"tp": "Tp", "tz": "Tz", TM01: "Tm01", ENERGY_PERIOD: "Te"}
 _NOT_PEAK = re.compile(
     r"mean|av(era)?g|zero|cross|energy|moment|significant"
-    r"|(?<![a-z])(v?tm|t[zes]|t0?[12]|t0m1|mwp|mp[12]|apd)(?![a-z])"
+    r"|(?<![a-z])(v?tm|t[zes]|t0?[12]|t0m1|t-1,?0|th?max|mwp|mp[12]|apd)(?![a-z])"
 )
 _PEAK = re.compile(r"peak|dominant|maximum|(?<![a-z])(tp|dpd|pp1d)")
 

@@ -88,10 +88,11 @@ def choose_rows(
     known = (abs(north) <= 90) & (abs(east) <= 360) & ((north != 0) | (east != 0))
     if not known.any():
         return None, None
+    north, east = np.where(known, north, np.nan), np.where(known, east, np.nan)
     # The nearest to the median is a real position, also across the date line.
     middle = distance((np.median(north[known]), np.median(east[known])), north[known], east[known])
     place = (float(north[known][middle.argmin()]), float(east[known][middle.argmin()]))
-    reach = _reach(place, north[known], east[known], None if times is None else times, known)
+    reach = _reach(place, north[known], east[known], times, known)
     rows = None
     if reach is not None:
         if location is None:

@@ -21,7 +21,7 @@ def is_intensity(column: Column, unit: Unit) -> bool:
     """`unit` is what the file or the option states, which counts for more than a name."""
     if unit.kind:
         return unit.kind == "ratio"
-    is_named = re.search(r"(?i)intens|(?<![a-z])ti(?![a-z])", column.label)
+    is_named = re.search(r"(?i)intens|(?<![a-z])ti(?![a-z])|(sigma|σ) ?/ ?u", column.label)
     return column.variable == INTENSITY or bool(is_named)
 
 

@@ -51,7 +51,7 @@ SECONDARY = _by_name(
         "wind_speed": "horizontalwindspeed",
         "wind_std": "windspeedstdev wsstdev wsstddev stdws sdws sigmaws stdwindspeed "
         "standarddeviationofwindspeed windspeeddispersion",
-        INTENSITY: "ti turbulenceintensity turbintensity turbint windturbulenceintensity "
+        INTENSITY: "ti iu turbulenceintensity turbintensity turbint windturbulenceintensity "
         "ambientti ambientturbulenceintensity tiamb tihub windti",
         "wind_east": "uwnd wspe windu uwind ucomponentofwind",
         "wind_north": "vwnd wspn windv vwind vcomponentofwind",

@@ -11,7 +11,8 @@ from windfatigue.errors import InputError
 _OFFSET = r"([-+]?) ?(\d\d?(?:\.\d+)?)(?::?([0-5]\d))?"
 _AFTER_UTC = re.compile(rf"(?i)(?<![a-z])(?:utc|gmt) ?(?=[-+]){_OFFSET}(?![\d:]|[ -]?min)")
 _KEYED = re.compile(
-    r"(?i)(?:time ?zone(?: offset)?|(?:utc|gmt|time) offset|offset (?:from|to) (?:utc|gmt))"
+    r"(?i)(?:time ?zone(?: offset)?|(?:utc|gmt|time) offset|offset (?:from|to) (?:utc|gmt)"
+    r"|\btz(?=\W*[-+]\d\d:?\d\d))"  # Tz is also a wave period
     r"\W*?(?:in )?(h|hrs?|hours?|min|minutes|s|seconds)?\W*?([-+]?\d+(?:[.:]\d+)?)"
     r" ?(min|s\b|sec)?"
 )
@@ -22,6 +23,7 @@ _UTC = re.compile(r"(?i)(?<![a-z])(utc|gmt|zulu)(?![a-z]| offset)")
 # An abbreviation does not say whether the clock follows summer time, and some name several zones.
 _VAGUE = re.compile(
     r"(?i)(?<![a-z])(local(?! (?:grid|datum|coord|depth))|(?:standard|summer|daylight) time|l[sd]?t"
+    r"|(?:ahead of|behind|before|after) (?:utc|gmt)|(?:utc|gmt) (?:plus|minus)"
     r"|[ce]es?t|mes?z|[aecmp][sd]t|a[ecwk][sd]t|nz[sd]t|[bhijk]st|msk|sgt|hkt)(?![a-z])"
 )
 _ABOUT_TIME = re.compile(r"(?i)time|date|clock|zone|hour|utc|gmt|\btz\b")
