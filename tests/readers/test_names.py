@@ -64,7 +64,14 @@ def test_a_shape_that_nothing_bears_out_is_a_question(read, wind):
 
 @pytest.mark.parametrize(
     ("speed", "direction"),
-    [("W100", "D100"), ("U10", "D10"), ("ws 4m", "D 4m (deg)"), ("Speed 80m", "Dir 78m")],
+    [
+        ("W100", "D100"),
+        ("U10", "D10"),
+        ("U10", "D100"),
+        ("WS 100m", "D10"),
+        ("ws 4m", "D 4m (deg)"),
+        ("Speed 80m", "Dir 78m"),
+    ],
 )
 def test_shapes_that_the_file_bears_out(read, speed, direction):
     assert_truth(read(table({speed: SPEED, direction: DIRECTION} | WAVES)))

@@ -80,10 +80,11 @@ def _misleads(column: Column, columns: list[Column], samples: Samples, title: st
 def _has_speed_beside(direction: Column, columns: list[Column]) -> bool:
     height = direction.height or 0.0
     has_north = any(column.variable == "wind_north" for column in columns)
+    is_usual = height == 10 or height >= 100  # D50 and D90 are grain sizes too, and D20 is a depth
     return height >= _LEAST_VANE_HEIGHT and any(
         column.height is None
         or abs(column.height / height - 1) <= 0.25
-        or (column.shape and not has_north and column.height > height)
+        or (not has_north and (is_usual or (column.shape and column.height > height)))
         for column in columns
         if column.variable == "wind_speed" or (column.shape == "u" and not has_north)
     )
