@@ -78,17 +78,46 @@ def test_rare_seeds_that_do_much_damage_are_not_cut_off(seeds_per_case):
     assert abs(result.mean - 2 * 1.19) < 3 * result.std < 0.3
 
 
-def test_a_tail_that_only_the_twin_has_shows_in_the_interval():
-    def spiky(cases):
-        return good(cases) * np.where(cases.seed % 400 == 0, 60, 1)
+def false_tailed(size, one_in):
+    return lambda cases: good(cases) * np.where(cases.seed % one_in == 0, size, 1)
 
-    plain, result = (
-        estimate_mean(costly, SAMPLE, twin=twin, max_runs=60, seed=2) for twin in (good, spiky)
-    )
-    # The spikes are 15 % of the twin's mean. Of them 30 % should be added, and half that must be.
-    added = np.sqrt(result.std_parts["twin"] ** 2 - plain.std_parts["twin"] ** 2)
-    assert added > 0.15 * 0.15 * TRUTH
-    assert abs(result.mean - TRUTH) < 3 * result.std
+
+@pytest.mark.parametrize(("size", "one_in", "target"), [(15, 200, 0.02), (60, 400, 0.05)])
+def test_a_tail_that_only_the_twin_has_stays_out_of_the_mean(size, one_in, target):
+    """Taken on trust, these tails would add 7 % and 15 %."""
+    twin = false_tailed(size, one_in)
+    results = [
+        estimate_mean(costly, SAMPLE, twin=twin, target_cov=target, seed=seed) for seed in range(6)
+    ]
+    without_twin = np.expm1(SPREAD**2) / target**2
+    assert all(result.converged and result.n_runs < without_twin for result in results)
+    assert all(abs(result.mean - TRUTH) < 3 * result.std for result in results)
+    assert np.mean([result.mean for result in results]) == pytest.approx(TRUTH, rel=0.02)
+
+
+def test_the_costly_simulator_repeats_extreme_runs_of_the_twin_once_each():
+    twin, calls = false_tailed(60, 400), []
+
+    def noted(cases):
+        calls.extend(zip(cases.index, cases.seed, strict=True))
+        return costly(cases)
+
+    estimate_mean(noted, SAMPLE, twin=twin, target_cov=0.05)
+    assert sum(seed % 400 == 0 for _, seed in calls) >= 2  # by chance, one study in 80 would
+    assert len(set(calls)) == len(calls)
+
+
+def test_a_tail_that_cannot_be_repeated_shows_in_the_interval():
+    """This twin's spikes do not follow the seed, and a run that meets one is rare."""
+    random = np.random.default_rng(0)
+
+    def erratic(cases):
+        survey = len(cases) > 100
+        return good(cases) * np.where(survey & (random.random(len(cases)) < 1 / 400), 60, 1)
+
+    result = estimate_mean(costly, SAMPLE, twin=erratic, max_runs=100, target_cov=0.03)
+    assert not result.converged
+    assert result.lower < TRUTH < result.upper
 
 
 def test_a_wild_own_surrogate_cannot_spoil_a_good_twin(monkeypatch):

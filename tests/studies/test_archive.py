@@ -4,6 +4,7 @@ import shutil
 import zipfile
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import xarray as xr
 import yaml
@@ -114,6 +115,26 @@ def test_inputs_that_changed_since_the_result_are_not_archived(here):
     Path("toy_solver.py").write_text("")
     with pytest.raises(SystemExit, match="The model has changed"):
         main(["archive"])
+
+
+def test_options_for_one_file_follow_it_into_the_archive_and_name_the_campaign(here, monkeypatch):
+    Path("data").mkdir()
+    site = write_records("data/a.csv", size=50)
+    later = pd.date_range("2024-01-01", periods=50, freq="D")
+    write_records("data/b.csv", size=50, seed=1, time=later)
+    site |= {
+        "records": "data/*.csv",
+        "per_file": {"data/b.csv": {"units": {"wave_direction": "towards"}}},
+    }
+    first = run_steps(changed(TOY, site=site, estimator={"initial_size": 6, "max_runs": 6}))
+    main(["archive"])
+    for source, target in ("ac", "ba", "cb"):
+        Path(f"data/{source}.csv").rename(f"data/{target}.csv")
+    with pytest.raises(SystemExit, match="records have changed"):
+        main(["archive"])
+    main(["archive", "--verify", "results/toy.zip", "--into", "unpacked"])
+    monkeypatch.chdir("unpacked")
+    assert extend(7).campaign == first.campaign
 
 
 def test_a_deck_travels_with_its_study(here, fake_solvers, monkeypatch):  # noqa: F811

@@ -22,7 +22,7 @@ from windfatigue.simulators.run import RunFailed, RunOutput
 from windfatigue.simulators.twin.generators import WaveLaw, WindLaw, draw_inflow
 from windfatigue.simulators.twin.model import run_twin
 from windfatigue.steps import summary, twin, twin_runs, twin_setup
-from windfatigue.steps.batches import as_case
+from windfatigue.steps.batches import as_case, batch_cases
 from windfatigue.steps.campaign import finished_campaign
 from windfatigue.steps.counting import count_run
 from windfatigue.steps.layout import Layout
@@ -61,7 +61,7 @@ def stand_in(solver, case, scratch, attempt):
     if case.seed % 23 == 0:
         raise RunFailed("of a tower strike")
     run = twin_runs.runnable_case(case, solver.adapter)
-    inflow = draw_inflow(replace(run, seed=case.seed + 1), *LAWS)
+    inflow = draw_inflow(run, *LAWS)
     loads = run_twin(TURBINE, run, inflow, TRANSIENT, DURATION)
     channels = {name: STRENGTH * values for name, values in loads.channels.items()}
     assert solver.adapter.keeps_inflow
@@ -89,6 +89,26 @@ def test_the_twin_meets_each_runs_own_wind_and_waves(paired):
     ratio = (result["case_damage"] / result["case_twin"]).values
     assert np.isnan(ratio).all(axis=1).sum() == result["n_failed"] > 0
     assert ratio[np.isfinite(ratio)] == pytest.approx(STRENGTH**3, rel=0.02)
+
+
+def test_a_paired_run_takes_the_stored_inflow_and_does_not_draw_it_again(paired, monkeypatch):
+    campaign, _ = finished_campaign(LAYOUT)
+    monkeypatch.delattr(twin_runs, "draw_inflow")
+    runner = twin_runs.TwinRunner(campaign, TwinModel(TURBINE, *LAWS))
+    found = runner.paired(batch_cases(campaign.batch_path(0))[:2])
+    np.testing.assert_array_equal(found, xr.load_dataset(LAYOUT.twin)["paired_damage"][:2])
+
+
+def test_the_solver_repeats_and_confirms_extreme_runs_of_the_survey(paired):
+    _, result = paired
+    campaign, _ = finished_campaign(LAYOUT)
+    table, seeds = xr.load_dataset(LAYOUT.twin), campaign.read_batch(1).seeds
+    _, in_batch, in_survey = np.intersect1d(seeds, table["survey_seed"], return_indices=True)
+    again = table["paired_damage"].values[-len(seeds) :][in_batch]
+    good = np.isfinite(again).all(axis=1)
+    assert result["n_twin_tail_runs"] >= good.sum() >= 3
+    assert again[good] == pytest.approx(table["survey_damage"].values[in_survey][good], rel=0.05)
+    assert result["twin_tail_confirmed"] == pytest.approx(1, abs=0.1)
 
 
 def test_the_result_is_the_solvers_and_its_error_the_twins_own(paired):

@@ -13,13 +13,14 @@ from windfatigue.config.study_file import study_text
 from windfatigue.errors import InputError
 from windfatigue.steps.batches import batch_cases
 from windfatigue.steps.campaign import Campaign, finished_campaign
+from windfatigue.steps.corrections import outdated, run_corrections
 from windfatigue.steps.files import FORMAT_VERSION, file_digest, replacing
 from windfatigue.steps.layout import Layout
-from windfatigue.steps.model import campaign_name
 from windfatigue.steps.solvers import solver_for
+from windfatigue.steps.succession import StoredSite
 
 _README = """\
-A fatigue study made with windfatigue {version}.
+A fatigue study, packed by windfatigue {version}.
 
 results/{name}/report.html    the result, to read in a browser
 results/{name}/lifetime.nc    the result, as NetCDF
@@ -35,8 +36,10 @@ Extend it:                    lower estimator.target_cov in config/config.yaml, 
 
 def _refuse_changed_inputs(campaign: Campaign) -> None:
     study, model = campaign.study, campaign.model
-    same_model = solver_for(study, ()).definition() == model.definition
-    if not same_model or campaign_name(study, model) != model.campaign:
+    stored, definition = StoredSite.read(campaign.folder), solver_for(study, ()).definition()
+    corrected = run_corrections(model.definition, definition, stored.versions)
+    same_model = definition == model.definition or bool(corrected)
+    if not same_model or not stored.is_of(study, model):
         raise InputError(
             f"The {'records have' if same_model else 'model has'} changed since "
             f"{campaign.layout.lifetime} was made. Restore that, or run the study again."
@@ -67,6 +70,8 @@ def archive(layout: Layout) -> None:
     if campaign.study.reliability and not layout.reliability.exists():
         raise InputError(f"The study in {layout.root} is not finished: it has no reliability.nc.")
     name, versions = campaign.study.name, environment()
+    stale = "".join(f"Warning: {text}\n" for text in outdated(campaign, layout.lifetime))
+    print(stale, end="")
     portable, files = portable_inputs(campaign.study)
     files |= {path.as_posix(): path for path in _results(campaign, last_batch)}
     pins = "".join(f"{package}=={version}\n" for package, version in versions["packages"].items())
@@ -74,7 +79,7 @@ def archive(layout: Layout) -> None:
         "config/config.yaml": study_text(portable).encode(),
         layout.config.as_posix(): study_text(portable).encode(),
         "requirements.txt": pins.encode(),
-        "README.txt": _README.format(version=__version__, name=name).encode(),
+        "README.txt": (stale + _README.format(version=__version__, name=name)).encode(),
     }
     if clash := files.keys() & {*texts, MANIFEST}:
         raise InputError(f"The input {min(clash)} has a name that the archive needs. Rename it.")

@@ -14,11 +14,14 @@ from windfatigue.metocean.models import model_from_dataset
 from windfatigue.simulators.process import last_lines
 from windfatigue.simulators.run import Case, RunFailed, RunOutput
 from windfatigue.steps.batches import as_case
+from windfatigue.steps.campaign import finished_campaign
+from windfatigue.steps.corrections import outdated
 from windfatigue.steps.counting import count_run
 from windfatigue.steps.deck_warnings import deck_warnings
 from windfatigue.steps.downloads import download_records
 from windfatigue.steps.example_deck import obtain_deck
 from windfatigue.steps.hotspots import Tubes, hotspot_warnings
+from windfatigue.steps.layout import RESULTS, Layout
 from windfatigue.steps.population import with_idling
 from windfatigue.steps.preflight import check_model, check_site
 from windfatigue.steps.reliability_ranges import check_reported, parameter_medians, parameter_spans
@@ -151,6 +154,9 @@ def check(configfile: Path | None, time_step_cases: int) -> None:
         print(f"    no twin, since {reason}" if reason else "ok  twin derived from the deck")
     for warning in deck_warnings(study, twin=not reason):
         print(f"Warning: {warning}")
+    if (layout := Layout(RESULTS / study.name)).lifetime.exists():
+        for warning in outdated(finished_campaign(layout)[0], layout.lifetime):
+            print(f"Warning: {warning}")
     download_records(study)
     check_site(study, hub_height)
     site = model_from_dataset(fitted_site(study, hub_height)[0])

@@ -2,7 +2,9 @@
 
 import os
 from pathlib import Path
+from typing import Any
 
+from windfatigue.config.records import FileOptions
 from windfatigue.config.simulator import Builtin, Command, OpenFast
 from windfatigue.config.study import Study
 from windfatigue.metocean.paths import expand_paths
@@ -24,9 +26,13 @@ def _records(study: Study) -> tuple[Study, Files]:
     if not study.site.records:
         return study, {path.as_posix(): path for path in downloaded_records(study.site)}
     files = _under("inputs/records", expand_paths(study.site.records))
-    return study.model_copy(
-        update={"site": study.site.model_copy(update={"records": tuple(files)})}
-    ), files
+    moved: dict[str, Any] = {"records": tuple(files)}
+    if study.site.per_file:
+        own = {name: study.site.own_options(path) for name, path in files.items()}
+        moved["per_file"] = {
+            name: FileOptions(**options) for name, options in own.items() if options
+        }
+    return study.model_copy(update={"site": study.site.model_copy(update=moved)}), files
 
 
 def _openfast(settings: OpenFast) -> tuple[OpenFast, Files]:

@@ -2,18 +2,22 @@
 
 import shutil
 import tempfile
+from contextlib import chdir
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from windfatigue.commands.manifest import environment, unpack
+from windfatigue.config.study_file import read_study
 from windfatigue.errors import InputError
 from windfatigue.estimation.loop import estimate_only
+from windfatigue.report.wording import printable
 from windfatigue.steps.campaign import finished_campaign
+from windfatigue.steps.corrections import outdated
 from windfatigue.steps.cycle import campaign_method, runs_per_life
 from windfatigue.steps.damage import recount
-from windfatigue.steps.files import read_dataset
+from windfatigue.steps.files import read_dataset, stored_versions
 from windfatigue.steps.hotspots import hotspot_warnings
 from windfatigue.steps.layout import RESULTS, Layout
 from windfatigue.steps.twin_result import check_stored_twin
@@ -26,18 +30,24 @@ _SHARE_OF_ERROR_ELSEWHERE = 0.5
 
 def check_result(layout: Layout, same_environment: bool) -> None:
     campaign, last_batch = finished_campaign(layout)
-    history = campaign.history(last_batch, recount(campaign, last_batch))
+    counted = recount(campaign, last_batch)
+    history = campaign.history(last_batch, counted)
     if campaign.study.estimator.method == "auto":  # take none of its stored sums on trust
         history = replace(history, warm_start={})
     if campaign.model.twin:
         check_stored_twin(campaign, layout.twin, last_batch)
     stored = read_dataset(layout.lifetime)
-    method = campaign_method(campaign, list(stored["group"].values), layout.twin, last_batch)
+    groups = list(stored["group"].values)
+    method = campaign_method(campaign, groups, layout.twin, last_batch, counted)
     estimate = estimate_only(campaign.problem, history, campaign.estimator, method)
     runs = runs_per_life(campaign.study)
     damage, std = stored["damage"].values, stored["damage_std"].values
 
-    gaps = np.maximum(np.abs(runs * estimate.mean - damage), np.abs(runs * estimate.std - std))
+    std_gaps, at_least = runs * estimate.std - std, ""
+    if campaign.model.twin and stored_versions(stored)["twin_estimator"] == 1:
+        # That version added an assumed error for the twin's tail, which is no longer computed.
+        std_gaps, at_least = np.maximum(std_gaps, 0), "no larger a "
+    gaps = np.maximum(np.abs(runs * estimate.mean - damage), np.abs(std_gaps))
     identical = (gaps <= _ROUNDING * np.abs(damage)).all()
     worst = int(np.argmax(damage))
     print(
@@ -49,7 +59,7 @@ def check_result(layout: Layout, same_environment: bool) -> None:
     ):
         raise InputError("The stored runs do not give the stated result.")
     print(
-        "Verified: the same damage and standard error at every hot spot."
+        f"Verified: the same damage and {at_least}standard error at every hot spot."
         if identical
         else "Verified: every hot spot agrees within half its standard error. To agree in every "
         "digit, use the archive's requirements.txt and the same kind of processor."
@@ -74,6 +84,11 @@ def verify(path: Path, into: Path | None) -> None:
         print(f"All {len(manifest['files'])} checksums hold.", flush=True)
         same = manifest.get("environment") == environment()
         check_result(Layout(folder / RESULTS / manifest["name"]), same)
+        with chdir(folder):  # the archive's own study file names its copies of the inputs
+            layout = Layout(RESULTS / manifest["name"])
+            campaign = replace(finished_campaign(layout)[0], study=read_study([layout.config]))
+            for warning in outdated(campaign, layout.lifetime):
+                print(f"Warning: {printable(warning)}")
         for entry in list(folder.iterdir()) if into else ():
             entry.rename(parent / entry.name)
     finally:

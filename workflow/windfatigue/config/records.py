@@ -1,5 +1,6 @@
 """The keys of the `site` section that say how to read its records."""
 
+from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import NonNegativeFloat, PositiveFloat, model_validator
@@ -74,3 +75,7 @@ class RecordOptions(Section):
     def reader_options(self) -> dict[str, Any]:
         """The keyword arguments of `read_records`, without those left at their defaults."""
         return self.model_dump(include=set(RecordOptions.model_fields), exclude_defaults=True)
+
+    def own_options(self, path: Path) -> dict[str, Any]:
+        """What `per_file` gives this file."""
+        return dict(ReadOptions(**self.reader_options()).for_file(path).own)

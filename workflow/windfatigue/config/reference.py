@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 
 from windfatigue.config.distribution import Correlation, Distribution, Law
 from windfatigue.config.hotspots import Channel, FatigueSettings, OwnCurve, Ring
+from windfatigue.config.records import FileOptions
 from windfatigue.config.reliability import ReliabilitySettings, UncertainValue
 from windfatigue.config.simulator import Builtin, Command, OpenFast, WindGridSettings
 from windfatigue.config.site import NdbcStation, SiteSettings
@@ -22,6 +23,7 @@ from windfatigue.section import Section
 SECTIONS: dict[str, type[Section]] = {
     "The study": Study,
     "`site`": SiteSettings,
+    "An entry of `site.per_file`": FileOptions,
     "`site.ndbc`": NdbcStation,
     "`site.distribution`": Distribution,
     "A law in `site.distribution`": Law,

@@ -72,8 +72,9 @@ def estimate_mean(
         periodic: the period of each periodic column, such as `{"wind_direction": 360}`.
         stochastic: whether a new seed gives a new result. If not, no row is run twice.
         twin: a cheap simulator, called as `simulate` is and thousands of times, which a seed
-            drives as it drives `simulate`. The scatter that they share cancels. It may be wrong in
-            any way, and its NaN counts as 0, at a cost in runs and none in bias.
+            drives as it drives `simulate`. The scatter that they share cancels. `simulate` repeats
+            some of its most extreme runs, to check them. A poor twin costs runs. Its NaN counts
+            as 0.
         options: further keys of a study's `estimator` section, such as `{"trend": "linear"}`.
     """
     named = {

@@ -3,7 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,10 +19,12 @@ class Choice:
 
     `inclusion` (n,) is how many times a random draw was expected to hold each row, or the number
     of its repeats where it could not be missed. It is NaN for a row that was not drawn at random.
+    `seeds` (n,) asks for a case's first seed, where it is not 0.
     """
 
     rows: np.ndarray
     inclusion: np.ndarray
+    seeds: np.ndarray | None = field(default=None, kw_only=True)
 
     @classmethod
     def of(cls, rows: Sequence[int] | np.ndarray) -> "Choice":
@@ -118,4 +120,7 @@ def seeded_batch(
         # Solvers want a positive 32-bit integer.
         seeds.append(1 + int.from_bytes(digest[:8], "little") % (2**31 - 1))
         replicates[state] += 1
+    if choice.seeds is not None:
+        for case in np.flatnonzero(choice.seeds):
+            seeds[case * seeds_per_case] = int(choice.seeds[case])
     return Batch(rows, np.array(seeds), np.repeat(choice.inclusion, seeds_per_case), calibration)

@@ -65,4 +65,8 @@ def weight_ratios(old: Problem, new: Problem) -> tuple[np.ndarray, np.ndarray]:
         # Outside: farther from its nearest old row than that row is from its own neighbours.
         beyond[rows] = gaps[:, 0] > tree.query(tree.data[near[:, 0]], ranks[-1:])[0][:, 0]
         nearest[rows] = old_rows[near[:, 0]]
+    # Cases that `old` inherited itself lie in rows of no weight, and take their neighbour's ratio.
+    if old.inheritance is not None:
+        rows = old.inheritance.rows
+        ratios[rows] = ratios[old_rows[tree.query(points(old, old_view.inputs, rows))[1]]]
     return ratios, beyond | ((ratios[nearest] > _RARE_RATIO) & (new.weights > 0))

@@ -7,7 +7,6 @@ from typing import Any
 from windfatigue.config.simulator import Builtin, OpenFast
 from windfatigue.errors import InputError
 from windfatigue.simulators.builtin.turbine import Turbine, load_turbine, on_soil, turbine_path
-from windfatigue.simulators.twin import TWIN_VERSION
 from windfatigue.steps.files import digest, file_digest
 
 
@@ -37,7 +36,7 @@ def _derived(settings: Builtin, path: Path) -> tuple[Turbine, str]:
     """The turbine, and a hash of what it was made from. Its own digits vary with the processor."""
     from windfatigue.simulators.openfast.deck import read_deck
     from windfatigue.simulators.openfast.time_steps import set_time_steps
-    from windfatigue.simulators.twin.derive import derive_turbine
+    from windfatigue.simulators.twin.derive import derivation_version, derive_turbine
     from windfatigue.steps.solvers import OpenFastSolver
 
     limits = settings.model_dump(include={"cut_in", "cut_out"}, exclude_none=True)
@@ -49,5 +48,5 @@ def _derived(settings: Builtin, path: Path) -> tuple[Turbine, str]:
         turbine = derive_turbine(deck, OpenFastSolver(as_openfast, ()).adapter)
     except InputError as error:
         raise InputError(f"simulator.deck: the builtin model cannot run it: {error}.") from None
-    identity = digest(contents, turbine.cut_in, turbine.cut_out, TWIN_VERSION)
+    identity = digest(contents, turbine.cut_in, turbine.cut_out, derivation_version(deck, turbine))
     return on_soil(turbine, None, settings.soil_damping), identity

@@ -62,7 +62,8 @@ class Campaign:
     def problem(self) -> Problem:
         if self.study.parameters:
             return self.coupling.problem
-        inherited = read_dataset(self.folder / "inherited.nc") if self.study.reuse else None
+        path = self.folder / "inherited.nc"
+        inherited = read_dataset(path) if self.study.reuse or path.exists() else None
         return build_problem(self.study, self.sample, inherited)
 
     @cached_property

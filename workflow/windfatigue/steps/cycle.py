@@ -35,19 +35,24 @@ def table_hot_spots(study: Study, table: xr.Dataset) -> HotSpots:
 
 
 def campaign_method(
-    campaign: Campaign, groups: Sequence[str], twin: Path | None, last_batch: int
+    campaign: Campaign,
+    groups: Sequence[str],
+    twin: Path | None,
+    last_batch: int,
+    damage: np.ndarray,
 ) -> Method | None:
-    """None for the one that the settings name. `groups` (h,) are the hot spots' rings."""
+    """None for the one that the settings name. `groups` (h,) are the hot spots' rings, and `damage`
+    (runs, outputs) is that of every run so far."""
     if not campaign.study.parameters:
-        return twin_method(campaign, twin, last_batch)
+        return twin_method(campaign, twin, last_batch, damage)
     from windfatigue.steps.reliability_cycle import coupled_method
 
     return coupled_method(campaign, groups)
 
 
 def _first_batch(campaign: Campaign) -> Batch:
-    if campaign.study.reuse:
-        return inherit_runs(campaign)
+    if inherited := inherit_runs(campaign):
+        return inherited
     if campaign.model.twin:
         from windfatigue.steps import twin
 
@@ -79,7 +84,7 @@ def calibrate(
     )
     if study.reliability and study.gives_damage:
         check_reported(study, groups)
-    method = campaign_method(campaign, groups, twin, batch)
+    method = campaign_method(campaign, groups, twin, batch, table["damage"].values)
     calibration = loop.calibrate(campaign.problem, history, campaign.estimator, method)
     surrogate = xr.Dataset(attrs=calibration_attributes(calibration))
     write_dataset(surrogate, output, study, "The surrogate's hyperparameters")
@@ -100,7 +105,7 @@ def enrich(
     table = read_dataset(damage)
     history = campaign.history(batch, table["damage"].values)
     spots = table_hot_spots(study, table)
-    method = campaign_method(campaign, spots.groups, twin, batch)
+    method = campaign_method(campaign, spots.groups, twin, batch, table["damage"].values)
     estimate, following = loop.advance(
         campaign.problem, history, campaign.estimator, read_calibration(surrogate), method
     )

@@ -15,6 +15,7 @@ from windfatigue import __version__
 from windfatigue.config.study import Study
 from windfatigue.config.study_file import study_text
 from windfatigue.errors import InputError
+from windfatigue.versions import FIRST, versions
 
 if TYPE_CHECKING:
     import netCDF4
@@ -61,8 +62,14 @@ def provenance(study: Study, title: str) -> dict[str, Any]:
         "title": title,
         "history": f"{now} written by windfatigue {__version__}",
         "format_version": FORMAT_VERSION,
+        "part_versions": json.dumps(versions()),
         "config": study_text(study),
     }
+
+
+def stored_versions(file: "netCDF4.Dataset | xr.Dataset") -> dict[str, int]:
+    """The version of each part when the file was written."""
+    return FIRST | json.loads(getattr(file, "part_versions", "{}"))
 
 
 @contextmanager

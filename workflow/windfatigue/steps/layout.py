@@ -47,6 +47,10 @@ class Layout:
     def work(self) -> Path:
         return self.root / "work"
 
+    def previous(self, result: Path) -> Path:
+        """Where a result goes when the study starts under other settings."""
+        return result.with_suffix(f".previous{result.suffix}")
+
     def stored_models(self) -> list[Path]:
         return sorted(self.root.glob("runs/*/model.nc"))
 

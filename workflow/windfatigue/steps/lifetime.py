@@ -12,6 +12,7 @@ from windfatigue.errors import InputError
 from windfatigue.estimation.loop import Status
 from windfatigue.metocean.variability import year_to_year_error
 from windfatigue.steps.campaign import Campaign
+from windfatigue.steps.corrections import succession_notice
 from windfatigue.steps.cycle import COUPLED_PREFIX, runs_per_life
 from windfatigue.steps.equivalent_loads import equivalent_loads
 from windfatigue.steps.failed_runs import failure_location
@@ -52,6 +53,21 @@ def over_lifetime(study: Study, estimate: xr.Dataset) -> xr.Dataset:
     )
 
 
+def _earlier_cycles(progress: Progress, runs: int, damage: np.ndarray) -> xr.Dataset | None:
+    """The previous result's cycles, if they led to this same `damage` (h,) after so many `runs`.
+
+    Their working files are gone after an upgrade, and in an unpacked archive.
+    """
+    layout = progress.campaign.layout
+    if not (path := layout.previous(layout.lifetime)).exists():
+        return None
+    result = read_dataset(path)
+    same = result["cycle_damage"].values[result["cycle_runs"].values == runs].ravel()
+    if same.shape != damage.shape or not np.allclose(same, damage, rtol=1e-6, atol=0):
+        return None
+    return result.isel(cycle=result["cycle_runs"].values < runs)
+
+
 def _convergence(progress: Progress) -> Variables:
     columns: dict[str, list[np.ndarray]] = {"damage": [], "damage_lower": [], "damage_upper": []}
     runs = []
@@ -60,6 +76,11 @@ def _convergence(progress: Progress) -> Variables:
             runs.append(file["n_runs"][...])
             for name, rows in columns.items():
                 rows.append(file[name][:] * runs_per_life(progress.campaign.study))
+    if (earlier := _earlier_cycles(progress, runs[0], columns["damage"][0])) is not None:
+        runs = [*earlier["cycle_runs"].values, *runs]
+        columns = {
+            name: [*earlier[f"cycle_{name}"].values, *rows] for name, rows in columns.items()
+        }
     variables = {
         f"cycle_{name}": variable(("cycle", "hotspot"), np.array(rows), f"{name} after each cycle")
         for name, rows in columns.items()
@@ -79,7 +100,7 @@ def _run_accounts(campaign: Campaign, table: xr.Dataset) -> Variables:
         "solver_warning_runs": variable("warning", counts[warnings != ""], "runs that gave it"),
         "cpu_hours": variable((), hours, "CPU time of this study's own good runs", "h"),
         "n_retried": variable((), retried, "runs that were good only on a retry"),
-        "n_reused": variable((), np.int32(campaign.n_reused), "runs taken from another study"),
+        "n_reused": variable((), np.int32(campaign.n_reused), "runs taken from another campaign"),
     }
 
 
@@ -140,7 +161,7 @@ def current_result(progress: Progress) -> tuple[xr.Dataset, DamageSurrogate]:
     result = over_lifetime(study, read_dataset(progress.estimates[-1]))
     history = campaign.history(progress.last_batch, table["damage"].values)
     if campaign.model.twin:
-        twin = twin_result(campaign, progress.twin_table, history)
+        twin = twin_result(campaign, progress.twin_table, history, table["damage"].values)
         result, history = result.assign(twin.variables), twin.stand_ins
     surrogate = fit_surrogate(
         study,
@@ -161,6 +182,7 @@ def current_result(progress: Progress) -> tuple[xr.Dataset, DamageSurrogate]:
         simulator_fingerprint=campaign.model.fingerprint,
         campaign=campaign.model.campaign,
         deck_warnings=campaign.model.warnings,
+        corrections="\n".join([*succession_notice(campaign), campaign.model.corrections]).strip(),
         last_batch=np.int32(progress.last_batch),
         **{f"{name}_version": version for name, version in campaign.model.versions.items()},
     )

@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Collection
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,7 @@ from windfatigue.config.study import Study
 from windfatigue.errors import InputError
 from windfatigue.metocean.paths import expand_paths
 from windfatigue.metocean.presets import preset_figures
+from windfatigue.steps.downloads import downloaded_records
 from windfatigue.steps.files import creating, digest, file_digest, opening
 from windfatigue.steps.hotspots import check_hotspots
 from windfatigue.steps.layout import Layout
@@ -22,7 +23,8 @@ from windfatigue.steps.twin_setup import why_no_twin
 class Model:
     """`definition`, `versions` and the extra `channels` kept decide which runs can be shared.
 
-    `campaign`, `twin` and `warnings` are the study's, and no part of the simulator.
+    The fields from `campaign` on are the study's, and no part of the simulator. `succession` holds
+    the attributes for the site of a campaign that is about to succeed another.
     """
 
     definition: dict[str, Any]
@@ -33,6 +35,8 @@ class Model:
     campaign: str = ""
     twin: bool = False
     warnings: str = ""  # a line each
+    corrections: str = ""  # a line each
+    succession: dict[str, Any] = field(default_factory=dict)
 
     @property
     def fingerprint(self) -> str:
@@ -52,13 +56,18 @@ def _write_model(model: Model, path: Path, study: Study) -> None:
 def campaign_settings(study: Study) -> dict[str, Any]:
     """All besides the simulator that a sequence of batches belongs to."""
     records = expand_paths(study.site.records) if study.site.records else []
+    not_settings: Any = {"records": True, "per_file": True, "ndbc": {"url"}}
+    # By each file's content and not by its name, which an archive changes.
+    own_options = [
+        digest(file_digest(path) if records else path.name, study.site.own_options(path))
+        for path in (records or downloaded_records(study.site) if study.site.per_file else ())
+    ]
     speeds = wind_speeds(study)
     laws = {name: law.model_dump(exclude_none=True) for name, law in study.parameters.items()}
     return {
-        "site": study.site.model_dump(
-            mode="json", exclude={"records": True, "ndbc": {"url"}}, exclude_defaults=True
-        ),
+        "site": study.site.model_dump(mode="json", exclude=not_settings, exclude_defaults=True),
         "records": sorted(map(file_digest, records)),
+        **({"per_file": sorted(own_options)} if own_options else {}),
         "seed": study.seed,
         "availability": study.availability,
         "operating": [speeds.cut_in, speeds.cut_out],
@@ -89,13 +98,16 @@ def _has_twin(
     """Unless the study says, a campaign that has begun keeps its choice: the other starts anew."""
     if study.simulator.kind != "openfast" or study.estimator.twin is False:
         return False
+    from windfatigue.steps.succession import stored_campaign
+
     models = stored_models(layout, definition, extra_channels(study))
     begun = {
         twin
         for model in models
         for twin in (False, True)
         if model.versions == versions
-        and layout.batches(campaign_name(study, replace(model, twin=twin)))
+        and (stored := stored_campaign(study, layout, replace(model, twin=twin)))
+        and (stored.revision or layout.batches(stored.folder.name))
     }
     reason = why_no_twin(study)
     if reason and begun == {True}:
@@ -110,7 +122,10 @@ def _has_twin(
 
 
 def identify_model(study: Study, layout: Layout, output: Path) -> None:
-    from windfatigue.steps.deck_warnings import deck_warnings  # every job imports this module
+    # Late, since every job imports this module.
+    from windfatigue.steps.corrections import announce_corrections
+    from windfatigue.steps.deck_warnings import deck_warnings
+    from windfatigue.steps.succession import with_campaign
 
     solver = solver_for(study, extra_channels(study))
     structure = solver.structure()
@@ -135,5 +150,6 @@ def identify_model(study: Study, layout: Layout, output: Path) -> None:
     warnings = deck_warnings(study, twin)
     for warning in warnings:
         print(f"Warning: {warning}")
-    model = replace(model, twin=twin, warnings="\n".join(warnings))
-    _write_model(replace(model, campaign=campaign_name(study, model)), output, study)
+    model = with_campaign(study, layout, replace(model, twin=twin, warnings="\n".join(warnings)))
+    corrections = announce_corrections(study, layout, model)
+    _write_model(replace(model, corrections="\n".join(corrections)), output, study)

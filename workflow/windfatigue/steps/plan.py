@@ -22,10 +22,10 @@ from windfatigue.config.simulator import Builtin, OpenFast
 from windfatigue.config.study import Study
 from windfatigue.config.study_file import study_text
 from windfatigue.errors import InputError
-from windfatigue.simulators.twin import TWIN_VERSION
 from windfatigue.steps.files import digest, replacing
 from windfatigue.steps.layout import RESULTS, Layout
 from windfatigue.variables import SITE_VARIABLES
+from windfatigue.versions import raised, versions
 
 _USUAL_HUB_HEIGHT = 150.0  # m, to try the records with until the deck is there
 _BUILTIN_RUNS_PER_JOB = 400
@@ -83,8 +83,7 @@ class Plan:
         installation = solver_for(self.study, ()).installation()
         channels = extra_channels(self.study)
         settings = campaign_settings(self.study)
-        twin = [TWIN_VERSION] * self.may_use_twin
-        return digest(__version__, model, installation, channels, settings, *twin)
+        return digest(__version__, versions(), model, installation, channels, settings)
 
     @cached_property
     def may_use_twin(self) -> bool:
@@ -114,7 +113,8 @@ class Plan:
             # The key names stored twin surveys, so a later setting enters it only when it is used.
             unused = {"effective_thickness"} if spot.effective_thickness is None else None
             spots.append([spot.model_dump(exclude=unused), repr(sn_curve(spot.curve))])
-        return digest(spots, self.study.fatigue.model_dump(), self.study.x_bearing)
+        settings = self.study.fatigue.model_dump(), self.study.x_bearing
+        return digest(spots, *settings, *raised("counting").items())
 
     @cached_property
     def surrogate_key(self) -> str:
@@ -238,12 +238,17 @@ class Plan:
                 marker.unlink()
         # A result of other settings must not lie beside this config as if it were its own.
         if not Path(self.marker("lifetime")).exists():
-            self.layout.reliability.unlink(missing_ok=True)
-        if self.layout.lifetime.exists() and not Path(self.marker("lifetime")).exists():
-            self.layout.lifetime.replace(self.layout.root / "lifetime.previous.nc")
-            self.layout.report.unlink(missing_ok=True)
-            self.layout.surrogate.unlink(missing_ok=True)
-            self.layout.twin.unlink(missing_ok=True)
+            _set_results_aside(self.layout)
+
+
+def _set_results_aside(layout: Layout) -> None:
+    finished = layout.lifetime.exists()
+    for path in (layout.reliability, layout.report, layout.surrogate, layout.twin, layout.lifetime):
+        if finished and path.exists():
+            path.replace(layout.previous(path))
+        elif finished:
+            layout.previous(path).unlink(missing_ok=True)  # of a still earlier result
+    layout.reliability.unlink(missing_ok=True)
 
 
 def _lock(path: Path) -> None:

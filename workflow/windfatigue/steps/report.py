@@ -18,6 +18,7 @@ from windfatigue.report.reliability_figures import Reliability
 from windfatigue.report.wording import number, percent
 from windfatigue.steps import reliability_summary, summary
 from windfatigue.steps.campaign import Campaign
+from windfatigue.steps.corrections import outdated
 from windfatigue.steps.files import read_dataset, replacing
 from windfatigue.steps.hotspots import curve_thickness, is_member, tube_size
 from windfatigue.steps.layout import Layout
@@ -99,7 +100,7 @@ def _effort(study: Study, spot: xr.Dataset) -> dict[str, str]:
     counts = {
         "failed": int(spot["n_failed"]),
         "good on a retry": int(spot["n_retried"]),
-        f"reused from '{study.reuse}'": int(spot["n_reused"]),
+        f"reused {summary.reused_from(study)}": int(spot["n_reused"]),
     }
     notes = "".join(f"; {count:,} {what}" for what, count in counts.items() if count)
     twin = ", with a twin" * ("case_twin" in spot)
@@ -194,7 +195,7 @@ def gather_content(study: Study, layout: Layout) -> Content:
         damage=_damage(result, "damage"),
         groups=_groups(campaign, result),
         columns=_columns(study, result),
-        warnings=summary.warnings(study, result),
+        warnings=outdated(campaign, progress.estimates[-1]) + summary.warnings(study, result),
         limits=summary.limits(study, result),
         effort=_effort(study, spot),
         cycles=_damage(spot, "cycle_damage"),

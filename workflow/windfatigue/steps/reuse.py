@@ -1,4 +1,4 @@
-"""A first batch made of the runs of another site's study."""
+"""A first batch made of the runs of another site's study, or of a superseded campaign."""
 
 import os
 from dataclasses import replace
@@ -10,9 +10,9 @@ import xarray as xr
 from windfatigue.errors import InputError
 from windfatigue.estimation.history import Batch
 from windfatigue.estimation.reweighting import case_weights, weight_ratios
-from windfatigue.steps.batches import batch_cases
+from windfatigue.steps.batches import batch_case_ids, batch_cases
 from windfatigue.steps.campaign import Campaign, finished_campaign
-from windfatigue.steps.files import publish, write_dataset
+from windfatigue.steps.files import opening, publish, write_dataset
 from windfatigue.steps.layout import RESULTS, Layout
 from windfatigue.steps.population import build_problem
 
@@ -55,8 +55,28 @@ def _share_file(source: Path, target: Path) -> None:
         publish(source, target)
 
 
-def inherit_runs(campaign: Campaign) -> Batch:
-    source, last = _source(campaign)
+def _predecessor(campaign: Campaign) -> tuple[Campaign, int] | None:
+    """The latest campaign with a finished batch that this one succeeds, and the last such batch."""
+    if campaign.study.estimator.method != "auto" or campaign.study.parameters:
+        return None  # only `auto` can weigh cases that were drawn for other states
+    source, stored = campaign, campaign.store.case_ids()
+    while True:
+        with opening(source.folder / "site.nc") as site:
+            name = getattr(site, "predecessor", None)
+        if name is None or not campaign.layout.campaign(name).exists():
+            return None
+        source = replace(campaign, model=replace(campaign.model, campaign=name))
+        whole = [stored >= set(batch_case_ids(path)) for path in source.layout.batches(name)]
+        if finished := [*whole, False].index(False):
+            return source, finished - 1
+
+
+def inherit_runs(campaign: Campaign) -> Batch | None:
+    """None if the campaign has none to inherit."""
+    found = _predecessor(campaign) or (_source(campaign) if campaign.study.reuse else None)
+    if found is None:
+        return None
+    source, last = found
     theirs, ours = source.store, campaign.store
     cases = [case for number in range(last + 1) for case in batch_cases(source.batch_path(number))]
     for case in cases:

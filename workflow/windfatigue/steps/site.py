@@ -30,13 +30,19 @@ def records_at_hub(settings: SiteSettings, hub_height: float) -> xr.Dataset:
     return to_hub_height(records, height, hub_height, settings.shear_exponent)
 
 
+def site_model(settings: SiteSettings, records: xr.Dataset | None) -> xr.Dataset:
+    if records is not None:
+        return fit_model(settings.model, records).to_dataset()
+    if settings.distribution:
+        return stated_model(settings.distribution.model_dump()).to_dataset()
+    return preset_site(str(settings.preset)).to_dataset()
+
+
 def fitted_site(study: Study, hub_height: float) -> tuple[xr.Dataset, xr.Dataset | None]:
     """The site's model, and the records behind it."""
     settings = study.site
-    if settings.preset:
-        return preset_site(settings.preset).to_dataset(), None
-    if settings.distribution:
-        return stated_model(settings.distribution.model_dump()).to_dataset(), None
+    if not settings.has_records:
+        return site_model(settings, None), None
     records = records_at_hub(settings, hub_height)
     warnings = record_warnings(records)
     logging.info("Records: %s", records.attrs)
@@ -44,7 +50,7 @@ def fitted_site(study: Study, hub_height: float) -> tuple[xr.Dataset, xr.Dataset
     print(f"site: {'; '.join(records.attrs['notes'].splitlines())}")
     for warning in warnings:
         print(f"Warning: {warning}")
-    site = fit_model(settings.model, records).to_dataset()
+    site = site_model(settings, records)
     return site.assign_attrs(records.attrs, warnings="\n".join(warnings)), records
 
 
@@ -69,6 +75,7 @@ def fit_site(study: Study, layout: Layout, model_path: Path, output: Path) -> No
         if records is not None and study.site.model != "records":  # to hold the fit against
             states = site_sample(study, fit_model("records", records))
             write_dataset(states, stored.with_name("records.nc"), study, "The recorded states")
+        site.attrs |= model.succession
         write_dataset(site, stored, study, "The site's wind and wave model")
     publish(stored, output)
 

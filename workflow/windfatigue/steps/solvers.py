@@ -16,6 +16,7 @@ from windfatigue.simulators.run import SECTION_COMPONENTS, Case, RunOutput
 from windfatigue.steps.builtin_turbine import builtin_turbine, turbine_identity
 from windfatigue.steps.files import file_digest
 from windfatigue.steps.layout import RESULTS
+from windfatigue.versions import raised
 
 if TYPE_CHECKING:
     from windfatigue.simulators.command import CommandSettings
@@ -143,7 +144,7 @@ class CommandSolver:
     def definition(self) -> dict[str, Any]:
         keys = {"kind", "command", "output", "duration", "transient", "version"}
         files = {str(path): file_digest(path) for path in self.files()}
-        return self.settings.model_dump(include=keys) | {"files": files}
+        return self.settings.model_dump(include=keys) | {"files": files} | raised("load_files")
 
     def versions(self) -> dict[str, str]:
         return {}
@@ -233,7 +234,7 @@ class OpenFastSolver:
         keys |= {"x_bearing", "cut_in", "cut_out", "deck_columns"}
         definition = self.settings.model_dump(include=keys) | {"deck": deck_digest(self.adapter)}
         corrected = applied_corrections(self.adapter)
-        return definition | ({"corrected": corrected} if corrected else {})
+        return definition | raised("load_files") | ({"corrected": corrected} if corrected else {})
 
     def versions(self) -> dict[str, str]:
         from windfatigue.simulators.openfast import describe_deck, solver_versions

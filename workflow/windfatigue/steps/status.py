@@ -14,6 +14,7 @@ from windfatigue.errors import InputError
 from windfatigue.report.wording import estimated_index, number, printable
 from windfatigue.steps.batches import batch_case_ids
 from windfatigue.steps.campaign import Campaign
+from windfatigue.steps.corrections import outdated
 from windfatigue.steps.cycle import COUPLED_PREFIX, runs_per_life
 from windfatigue.steps.failed_runs import failure_location
 from windfatigue.steps.files import opening, read_dataset
@@ -98,9 +99,8 @@ def runs_needed(cycle: Cycle, target: float, rate: float) -> float:
 def _outlook(progress: Progress, last: Cycle | None, done: int, waiting: int) -> str:
     campaign = progress.campaign
     settings = campaign.study.estimator
-    budget = max(
-        (campaign.estimator if campaign.study.reuse else settings).max_runs - done, waiting
-    )
+    inherits = (campaign.folder / "inherited.nc").exists()
+    budget = max((campaign.estimator if inherits else settings).max_runs - done, waiting)
     if last is None:
         return f"at least {waiting}, at most {budget} (max_runs); the first cycle will tell more"
     fewest, most = (
@@ -172,5 +172,6 @@ def print_status(layout: Layout) -> None:
     if not finished:
         last = cycles[-1] if cycles else None
         print(f"Runs to go: {_outlook(progress, last, len(runs) - len(waiting), len(waiting))}")
-    for warning in hotspot_warnings(study, campaign.model.tubes):
+    stale = outdated(campaign, progress.estimates[-1]) if cycles else []
+    for warning in stale + hotspot_warnings(study, campaign.model.tubes):
         print(f"Warning: {printable(warning)}")

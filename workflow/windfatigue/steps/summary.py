@@ -9,6 +9,8 @@ from windfatigue.config.study import Study
 from windfatigue.estimation.loop import Status
 from windfatigue.steps.steep_seas import steepness_fact, steepness_warnings
 
+_LEAST_CONFIRMED = 0.5
+
 
 def warnings(study: Study, result: xr.Dataset) -> list[str]:
     """What a reader must know before using the number."""
@@ -18,6 +20,7 @@ def warnings(study: Study, result: xr.Dataset) -> list[str]:
         notes.append(f"NOT CONVERGED: {result.attrs['status']}.")
     if result.attrs["status"] == Status.FAILED_RUNS:
         notes[-1] += " Mend the cause of the failures, and run them again."
+    notes += result.attrs.get("corrections", "").splitlines()
     notes += result.attrs.get("hotspot_warnings", "").splitlines()
     if result["n_failed"]:
         notes += result.attrs.get("failure_location", "").splitlines()
@@ -37,6 +40,11 @@ def warnings(study: Study, result: xr.Dataset) -> list[str]:
     if failed := int(result.get("n_twin_failed", 0)):
         notes.append(
             f"The twin gave no damage in {failed} runs. That costs runs, but adds no bias."
+        )
+    if (confirmed := float(result.get("twin_tail_confirmed", 1))) < _LEAST_CONFIRMED:
+        notes.append(
+            f"OpenFAST confirmed only {confirmed:.0%} of the twin's most extreme damage, and the "
+            "rest is left out. That costs runs."
         )
     notes += result.attrs["site_warnings"].splitlines()
     notes += result.attrs.get("deck_warnings", "").splitlines()
@@ -84,13 +92,17 @@ def runs_without_twin(spot: xr.Dataset) -> int:
     return round(float(f"{min(by_gain, by_twin) / (of_cases + of_twin):.2g}"))
 
 
+def reused_from(study: Study) -> str:
+    return f"from '{study.reuse}'" if study.reuse else "from before the site's correction"
+
+
 def print_summary(study: Study, result: xr.Dataset, path: Path) -> None:
     spot = result.sel(hotspot=result.attrs["governing_hotspot"])
     damage, std, lower, upper = (
         float(spot[f"damage{part}"]) for part in ("", "_std", "_lower", "_upper")
     )
     cov = f"{std / abs(damage):.2%}" if damage else "unknown"
-    reused = f" ({int(result['n_reused'])} from '{study.reuse}')" if study.reuse else ""
+    reused = f" ({int(result['n_reused'])} {reused_from(study)})" if result["n_reused"] else ""
     verdict = "converged" if result["converged"] else "not converged"
     rows = {
         "Governing hot spot": result.attrs["governing_hotspot"],

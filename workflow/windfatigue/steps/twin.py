@@ -29,6 +29,7 @@ from windfatigue.steps.plan import Plan
 from windfatigue.steps.twin_runs import TwinRunner, calibrated, processes
 from windfatigue.steps.twin_setup import TwinModel, derive_twin
 from windfatigue.steps.twin_table import damage_variable, read_survey, survey_dataset
+from windfatigue.versions import version
 
 
 def first_batch(campaign: Campaign) -> Batch:
@@ -51,8 +52,8 @@ def _calibrated_twin(campaign: Campaign) -> TwinModel:
 def _survey(campaign: Campaign, run: Callable[[np.ndarray, np.ndarray], np.ndarray]) -> Survey:
     """Kept with the campaign after each round, so that a tighter target only adds to it."""
     study = campaign.study
-    name = f"twin_{TWIN_VERSION}_survey_{Plan(study).damage_key}_{study.estimator.converge}.nc"
-    path = campaign.folder / name
+    made_by = f"twin_{TWIN_VERSION}_survey_{version('twin_inflow')}"
+    path = campaign.folder / f"{made_by}_{Plan(study).damage_key}_{study.estimator.converge}.nc"
 
     def keep(survey: Survey) -> None:
         write_dataset(survey_dataset(survey), path, study, "The twin's runs of its own")

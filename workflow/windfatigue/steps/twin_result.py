@@ -9,12 +9,12 @@ from windfatigue.errors import InputError
 from windfatigue.estimation.history import History
 from windfatigue.estimation.loop import one_thread
 from windfatigue.estimation.twin.review import review
-from windfatigue.simulators.twin import TWIN_VERSION
 from windfatigue.steps.batches import batch_cases
 from windfatigue.steps.campaign import Campaign
-from windfatigue.steps.files import read_dataset
+from windfatigue.steps.files import read_dataset, stored_versions
 from windfatigue.steps.twin_setup import TwinModel
 from windfatigue.steps.twin_table import read_twin
+from windfatigue.versions import corrected_since
 
 _RUNS_TO_REPEAT = 40
 _ROUNDING = 0.01  # of the summed damage: the controller's switches magnify a last digit
@@ -29,8 +29,9 @@ class TwinResult:
     stand_ins: History
 
 
-def twin_result(campaign: Campaign, path: Path, history: History) -> TwinResult:
-    twin, problem = read_twin(campaign, path, history.n_batches - 1), campaign.problem
+def twin_result(campaign: Campaign, path: Path, history: History, damage: np.ndarray) -> TwinResult:
+    """`damage` (runs, outputs) is OpenFAST's."""
+    twin, problem = read_twin(campaign, path, history.n_batches - 1, damage), campaign.problem
     with one_thread():
         found = review(history, twin, campaign.estimator)
     table = read_dataset(path)
@@ -46,6 +47,16 @@ def twin_result(campaign: Campaign, path: Path, history: History) -> TwinResult:
             "hotspot",
             found.variance_ratio,
             "variance of the cases without the twin's paired runs, over that with them",
+        ),
+        "twin_tail_confirmed": (
+            (),
+            found.tail_confirmed,
+            "share of the twin's deviation in its most extreme runs that OpenFAST has too",
+        ),
+        "n_twin_tail_runs": (
+            (),
+            np.int32(len(twin.tail_runs.rows)),
+            "OpenFAST runs in which the twin's was among its most extreme",
         ),
         "n_twin_runs": ((), np.int32(len(own_runs)), "runs of the twin"),
         "n_twin_failed": (
@@ -66,7 +77,7 @@ def check_stored_twin(campaign: Campaign, path: Path, last_batch: int) -> None:
     from windfatigue.steps.twin_runs import TwinRunner
 
     table = read_dataset(path)
-    if table.attrs["twin_version"] != TWIN_VERSION:
+    if corrected_since(stored_versions(table), ["twin", "twin_inflow", "counting"]):
         print("The twin's runs are taken as stored: another version of it made them.")
         return
     runner = TwinRunner(campaign, TwinModel.from_attributes(table.attrs))

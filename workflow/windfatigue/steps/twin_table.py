@@ -10,8 +10,9 @@ from windfatigue.estimation.twin.atlas import Atlas
 from windfatigue.estimation.twin.method import twinned
 from windfatigue.estimation.twin.paired import Twin
 from windfatigue.estimation.twin.survey import Survey
+from windfatigue.estimation.twin.tail import TAIL_SHARE, Tail
 from windfatigue.steps.campaign import Campaign, calibration_attributes, read_calibration
-from windfatigue.steps.files import read_dataset
+from windfatigue.steps.files import read_dataset, stored_versions
 
 
 def damage_variable(along: str, damage: np.ndarray, meaning: str) -> tuple:
@@ -58,17 +59,23 @@ def read_survey(campaign: Campaign, path: Path) -> Survey:
     )
 
 
-def read_twin(campaign: Campaign, path: Path, last_batch: int) -> Twin:
+def read_twin(campaign: Campaign, path: Path, last_batch: int, damage: np.ndarray) -> Twin:
+    """`damage` (runs, outputs) is OpenFAST's."""
     batches = [campaign.read_batch(number) for number in range(last_batch + 1)]
-    paired = read_dataset(path)["paired_damage"].values.astype(float)
-    seeds = campaign.study.estimator.seeds_per_case
-    return Twin.of(read_survey(campaign, path), batches, paired, seeds)
+    table, settings = read_dataset(path), campaign.study.estimator
+    # The first estimator set no tail apart, and its archives are verified as it made them.
+    share = TAIL_SHARE if stored_versions(table)["twin_estimator"] > 1 else 0.0
+    tail = Tail(read_survey(campaign, path), settings.converge == "all", share)
+    paired = table["paired_damage"].values.astype(float)
+    return Twin.of(tail, batches, damage, paired, settings.seeds_per_case)
 
 
-def twin_method(campaign: Campaign, path: Path | None, last_batch: int) -> Method | None:
+def twin_method(
+    campaign: Campaign, path: Path | None, last_batch: int, damage: np.ndarray
+) -> Method | None:
     """`auto` with the twin of this table, or None if the campaign has no twin."""
     if not campaign.model.twin:
         return None
     assert path is not None
-    twin = read_twin(campaign, path, last_batch)
+    twin = read_twin(campaign, path, last_batch, damage)
     return twinned(lambda: twin.survey.atlas, lambda: twin)

@@ -20,6 +20,7 @@ from windfatigue.estimation.twin.survey import (
     refined_atlas,
     rough_atlas,
 )
+from windfatigue.estimation.twin.tail import Tail
 
 
 def twinned(rough: Callable[[], Atlas], twin: Callable[[], Twin]) -> Method:
@@ -50,18 +51,21 @@ def run_with_twin(
     with one_thread():
         rough = rough_atlas(problem, run_twin)
         survey = completed(Survey.empty(refined_atlas(rough, run_twin)), settings, run_twin)
+    tail = Tail(survey, settings.converge == "all")
     batches: list[Batch] = []
+    costly: list[np.ndarray] = []
     paired: list[np.ndarray] = []
 
     def run_both(batch: Batch) -> np.ndarray:
         outputs = run(batch)
         good = np.isfinite(outputs).all(axis=1, keepdims=True)
         batches.append(batch)
+        costly.append(outputs)
         paired.append(np.where(good, run_twin(batch.rows, batch.seeds), np.nan))
         return outputs
 
     def twin() -> Twin:
-        return Twin.of(survey, batches, np.vstack(paired), settings.seeds_per_case)
+        return Twin.of(tail, batches, np.vstack(costly), np.vstack(paired), settings.seeds_per_case)
 
     estimate = run_to_target(problem, settings, run_both, twinned(lambda: rough, twin))
     return estimate, survey.n_runs + estimate.n_runs

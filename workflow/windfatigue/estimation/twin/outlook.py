@@ -11,6 +11,7 @@ from windfatigue.estimation.methods.auto.readout import contenders, outputs_in_f
 from windfatigue.estimation.methods.auto.surrogate import LeftOut, Surrogate
 from windfatigue.estimation.settings import EstimatorSettings
 from windfatigue.estimation.twin.pairing import Pairing
+from windfatigue.estimation.twin.tail import TailEstimate
 from windfatigue.surrogates.noise import NoiseLaw, fit_noise_law
 
 if TYPE_CHECKING:
@@ -49,6 +50,12 @@ class Outlook:
             variance += self.own_factor * self.surrogate.error(rows) ** 2
         return np.sqrt(variance)
 
+    def tail_estimate(self, history: History) -> TailEstimate:
+        twin, gain = self.pairing.twin, self.pairing.gain
+        runs = twin.tail_runs_in(history)
+        residuals = runs.outputs - self.unpaired[runs.cases]
+        return twin.tail.estimate(runs, residuals, gain(runs.rows), gain(twin.tail.rows))
+
 
 def _mean_square(pairing: Pairing, rows: np.ndarray) -> np.ndarray:
     """(k, m) what the twin's squared error is taken to be in proportion to."""
@@ -66,7 +73,7 @@ def fit_outlook(
     focus = outputs_in_focus(atlas.problem, history, settings.converge == "all")
     correction = twin.correction(history, focus)
     cases, (line, noise_share) = correction.cases, correction.left_out()
-    rows, outputs = history.rows[cases], history.outputs[cases]
+    rows, outputs = history.rows[cases], twin.body(history)[cases]
     mean = line(atlas.expected[rows])
     members = [mean + line.gain * twin.surprise(history)[cases], mean, own.outputs[cases]]
     shares = blend_shares(members, outputs, focus)

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.spatial import KDTree
 
-from windfatigue.estimation.history import Calibration, History
+from windfatigue.estimation.history import Calibration
 from windfatigue.estimation.twin.correction import Correction
 
 if TYPE_CHECKING:
@@ -21,7 +21,6 @@ SHARES, SCALES = "pairing_shares", "pairing_scales"
 # The twin puts the cases where the damage is, so their own surrogate can be wild elsewhere. It
 # stays within this multiple of what else is known.
 _OWN_CEILING, _NEIGHBOURS = 2.0, 3
-_ERROR_BEYOND = 0.3  # assumed of the twin where no paired run can check it
 _ROWS_PER_BLOCK = 16_384
 
 
@@ -72,10 +71,3 @@ class Pairing:
             return np.zeros_like(survey.atlas.mean), np.zeros_like(survey.atlas.mean)
         terms = survey.terms(self.gain(survey.rows))
         return terms.mean(axis=0), np.sqrt(np.sum(terms**2, axis=0)) / len(terms)
-
-    def unchecked_error(self, history: History) -> np.ndarray:
-        """(h,) due to seeds more extreme than any paired run's, where only the twin has been."""
-        survey = self.twin.survey
-        surprise = np.abs(self.twin.surprise(history))
-        largest = np.max(surprise / (survey.atlas.spread[history.rows] + 1e-300), axis=0)
-        return _ERROR_BEYOND * survey.beyond(largest, self.gain(survey.rows))

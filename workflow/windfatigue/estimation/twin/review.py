@@ -21,20 +21,22 @@ class Review:
     variance_ratio: (h,) of the random cases' residuals, without their paired runs over with
         them. A few cases can dominate it.
     stand_ins: the twin's own runs, corrected to what the simulator would have given.
+    tail_confirmed: as `TailEstimate.confirmed`.
     """
 
     variance_ratio: np.ndarray
     stand_ins: History
+    tail_confirmed: float
 
 
 def review(history: History, twin: Twin, settings: EstimatorSettings) -> Review:
-    survey, atlas = twin.survey.part(slice(_SURVEYED_STAND_INS)), twin.survey.atlas
+    survey, atlas = twin.tail.survey.part(slice(_SURVEYED_STAND_INS)), twin.survey.atlas
     problem = atlas.problem
     focus = outputs_in_focus(problem, history, settings.converge == "all")
     own = Surrogate.fit(problem, history, focus, calibrate_surrogate(problem, history, focus))
     outlook = twin.look_ahead(history, settings, own, own.left_out(history))
 
-    weights = case_weights(problem, history)[history.good]
+    weights = (case_weights(problem, history) * (twin.tail_share == 0))[history.good]
     unpaired, paired = (
         weights**2
         @ atlas.readout(history.rows[history.good], (history.outputs - guess)[history.good]) ** 2
@@ -42,8 +44,10 @@ def review(history: History, twin: Twin, settings: EstimatorSettings) -> Review:
     )
     rows, pairing = np.append(atlas.rows, survey.rows), outlook.pairing
     surprise = atlas.surprise(rows, np.vstack([atlas.outputs, survey.outputs]))
+    confirmed = outlook.tail_estimate(history).confirmed
+    surprise[twin.tail.holds(rows, surprise)] *= confirmed
     outputs = pairing.mean(rows, own.mean(rows)) + pairing.gain(rows) * surprise
     if (history.outputs[history.good] >= 0).all():
         outputs = np.maximum(outputs, 0)
     ratio = np.divide(unpaired, paired, out=np.ones_like(paired), where=paired > 0)
-    return Review(ratio, plain_history(rows, outputs, {}))
+    return Review(ratio, plain_history(rows, outputs, {}), confirmed)

@@ -55,12 +55,6 @@ class Survey:
         surprise = gain * self.atlas.surprise(self.rows, self.outputs)
         return ROUND * self.stands_for[:, None] * self.atlas.readout(self.rows, surprise)
 
-    def beyond(self, scores: np.ndarray, gain: np.ndarray) -> np.ndarray:
-        """(h,) the part of that mean which lies beyond so many (m,) of the atlas's errors."""
-        surprise = np.abs(self.atlas.surprise(self.rows, self.outputs))
-        excess = np.abs(gain) * np.maximum(surprise - scores * self.atlas.spread[self.rows], 0)
-        return self.stands_for @ self.atlas.readout(self.rows, excess) * ROUND / len(self.rows)
-
 
 def _seeds(count: int, random: np.random.Generator) -> np.ndarray:
     return random.integers(1, 2**31 - 1, count)

@@ -56,19 +56,26 @@ _PITCH_TOLERANCE = 1.0  # degrees; a pitch spring gives a little
 _SHUT_DOWN = 75.0  # degrees of pitch
 
 
+def severe_error(log: str) -> str:
+    """What makes a finished run unsound, with the solver's own words. Empty if nothing does."""
+    packed = "".join(log.split()).replace(_BENT_BLADE, "")
+    for sign, meaning in _UNSOUND.items():
+        if sign in packed:
+            quote = re.search(r"\s*".join(map(re.escape, sign)) + r"[\s\S]{0,100}", log)
+            return f"{meaning}: {' '.join(quote[0].split()) if quote else ''}"
+    return ""
+
+
 def check_log(name: str, finished: Finished) -> None:
     """Raise RunFailed, with the solver's own words, unless it ended normally and soundly."""
-    packed = "".join(finished.log.split()).replace(_BENT_BLADE, "")
+    packed = "".join(finished.log.split())
     if finished.exit_code:
         error = last_lines(_UNINFORMATIVE.sub("", finished.log), 6)
         if _NO_CONTROLLER.search(packed):
             raise InputError(f"OpenFAST cannot load the controller: {error}")
         raise RunFailed(f"{name} {finished.ending}: {error}")
-    for sign, meaning in _UNSOUND.items():
-        if sign in packed:
-            quote = re.search(r"\s*".join(map(re.escape, sign)) + r"[\s\S]{0,100}", finished.log)
-            words = " ".join(quote[0].split()) if quote else ""
-            raise RunFailed(f"{name} finished, but {meaning}: {words}")
+    if error := severe_error(finished.log):
+        raise RunFailed(f"{name} finished, but {error}")
     if f"{name}terminatednormally" not in packed:
         raise RunFailed(f"{name} did not terminate normally: {last_lines(finished.log)}")
 

@@ -20,10 +20,10 @@ from windfatigue.simulators.openfast.input_file import (
 )
 from windfatigue.simulators.openfast.overrides import apply_overrides
 from windfatigue.simulators.openfast.settings import OpenFastSettings, Overrides
+from windfatigue.versions import version
 
 MAIN_FILE = "run.fst"
-# Part of the fingerprint of stored runs. Raise it with any change to the loads of a given case.
-_SET_UP_VERSION = 2
+_SET_UP_VERSION = version("openfast")
 
 # The switch in the .fst, the key that names the file, and the module for each switch value.
 _MODULES = (

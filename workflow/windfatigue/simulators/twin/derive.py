@@ -8,11 +8,12 @@ from windfatigue.simulators.builtin.constants import BLADES, TIME_STEP
 from windfatigue.simulators.builtin.details import Release
 from windfatigue.simulators.builtin.turbine import Rotor, Turbine
 from windfatigue.simulators.openfast.deck import Deck
-from windfatigue.simulators.openfast.environment import water_level
+from windfatigue.simulators.openfast.environment import used_value, water_level
 from windfatigue.simulators.openfast.geometry import hub_height, is_floating, why_not_axisymmetric
 from windfatigue.simulators.openfast.initial_state import steady_state
 from windfatigue.simulators.openfast.settings import OpenFastSettings
 from windfatigue.simulators.openfast.wind import turbsim_input
+from windfatigue.simulators.twin import TWIN_VERSION
 from windfatigue.simulators.twin.deck_blade import cone, derive_blade
 from windfatigue.simulators.twin.deck_control import derive_controller, wind_for_torque
 from windfatigue.simulators.twin.deck_support import derive_support
@@ -126,3 +127,16 @@ def _release(deck: Deck, settings: OpenFastSettings) -> Release:
     number = deck["ElastoDyn"].number
     azimuth = number("Azimuth") - number("AzimB1Up")
     return Release(table(sorted(states)), table(pitch), table(speed), azimuth)
+
+
+def derivation_version(deck: Deck, turbine: Turbine) -> int:
+    """The earliest version that makes this same turbine of the deck, whose runs still hold."""
+    own_sea = water_level(deck) or used_value(deck, "WtrDpth") != deck["OpenFAST"].number("WtrDpth")
+    own_air = used_value(deck, "AirDens") != deck["OpenFAST"].number("AirDens")
+    diameters = {float(row[1]) for row in deck["HydroDyn"].rows("NPropSetsCyl")}
+    diffracts = any(
+        point.diffraction_radius
+        and (diameters != {2 * point.diffraction_radius} or deck["HydroDyn"].integer("NMGDepths"))
+        for point in turbine.support.wetted
+    )
+    return 2 if TWIN_VERSION == 3 and not (own_sea or own_air or diffracts) else TWIN_VERSION

@@ -127,10 +127,6 @@ def assess(
 
     seed_variance = variance * seed_share * problem.stochastic
     variances = {"surrogate": np.maximum(variance - seed_variance, 0), "seed": seed_variance}
-    if twin is not None:
-        twin_std = tally.twin_std / tally.weight if tally.cases else outlook.pairing.survey_mean[1]
-        unchecked = outlook.pairing.unchecked_error(history)
-        variances["twin"] = (twin_std**2 + unchecked**2) * bool(len(pool.rows))
     tally = replace(tally, checksum=_checksum(problem, history, settings, twin))
     assessment = Assessment(
         mean,
@@ -143,7 +139,10 @@ def assess(
         rate=3.0 - 1.7 * left_out.noise_share.mean(),  # the surrogate improves, too
         memory={**tally.memory(), **memory},
     )
-    return visiting_every_regime(problem, history, assessment)
+    assessment = visiting_every_regime(problem, history, assessment)
+    if twin is None:
+        return assessment
+    return twin.completed(assessment, history, outlook, tally, exhausted=not len(pool.rows))
 
 
 METHOD = Method(initial_design, assess, calibrate, growth=0.5)

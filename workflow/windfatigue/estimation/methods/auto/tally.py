@@ -11,6 +11,7 @@ import numpy as np
 
 from windfatigue.estimation.history import Calibration, History
 from windfatigue.estimation.problem import Problem
+from windfatigue.versions import raised
 
 _PREFIX = "tally_"
 # Weights rise at least as this power of the runs, so that an early surrogate that was too sure of
@@ -106,6 +107,8 @@ class Tally:
 def checksum(problem: Problem, history: History, converge: str, twin: bytes = b"") -> np.ndarray:
     """(1,) of all that a tally depends on and that can change between two cycles."""
     digest = hashlib.sha256(f"{converge} {problem.rotation is None}".encode() + twin)
+    for corrected in raised("estimator").items():  # so that stored sums are made again
+        digest.update(repr(corrected).encode())
     for values in (history.outputs, problem.at_hotspots(history.rows, history.outputs)):
         digest.update(np.nan_to_num(values, nan=-1).tobytes())
     return np.array([float(int.from_bytes(digest.digest()[:6], "little"))])
