@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
+from repeats import of_this_code
 from windfatigue.config.study_file import study_from_text
 from windfatigue.estimation.loop import run_to_target
 from windfatigue.steps.batches import as_case
@@ -20,7 +21,7 @@ from windfatigue.steps.files import read_dataset
 from windfatigue.steps.population import build_problem
 from windfatigue.steps.solvers import solver_for
 
-TABLE = Path("results/benchmarks/brute_force.npz")
+TABLE = of_this_code(Path("results/benchmarks/brute_force.npz"))
 
 
 def problem_of(folder, seed=None):

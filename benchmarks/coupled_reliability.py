@@ -18,6 +18,7 @@ import pandas as pd
 from scipy import stats
 from scipy.linalg import eigh_tridiagonal
 
+from repeats import of_this_code
 from windfatigue.config.study_file import read_study
 from windfatigue.estimation import loop
 from windfatigue.estimation.problem import Problem
@@ -261,7 +262,7 @@ def double_loop(study, spots):
     nodes, weights = quadrature(laws, GAUSS_NODES)
     settings = study.model_dump(mode="json", include={"site", "hotspots", "lifetime_years"})
     key = digest(solver_for(study, ()).definition(), settings, nodes, MAIN_RUNS)
-    if not (path := Path(f"results/benchmarks/double_loop-{key}.npz")).exists():
+    if not (path := of_this_code(Path(f"results/benchmarks/double_loop-{key}.npz"))).exists():
         labels, terms = simulate_double_loop(study, nodes, weights)
         path.parent.mkdir(parents=True, exist_ok=True)
         np.savez(path, labels=labels, terms=terms)

@@ -2,8 +2,7 @@
 
 python benchmarks/reliability.py [--problems tube] [--methods auto "ak-mcs h"] [--repeats 10]
 
-Every repeat is appended to --store, so a run can be stopped and resumed. Delete that file after
-changing a method.
+Every repeat is appended to --store, so a run can be stopped and resumed.
 """
 
 import argparse

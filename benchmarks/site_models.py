@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from repeats import of_this_code
 from windfatigue.config.study import Study
 from windfatigue.metocean.models import MODEL_NAMES, fit_model
 from windfatigue.metocean.records import read_records
@@ -27,7 +28,7 @@ from windfatigue.surrogates.calibration import KrigingFamily, fit_hyperparameter
 from windfatigue.surrogates.kernels import make_kernel
 from windfatigue.variables import SITE_VARIABLES
 
-RUNS = Path(__file__).parents[1] / "results" / "benchmarks" / "site_model_runs.npz"
+RUNS = of_this_code(Path(__file__).parents[1] / "results" / "benchmarks" / "site_model_runs.npz")
 STUDY = Study.parse({"name": "site-models", "site": {"preset": "nantucket"}})
 TURBINE = load_turbine()
 N_RUNS, SAMPLE_SIZE = 3000, 2**16

@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from repeats import of_this_code
 from windfatigue.estimation.methods.auto.readout import readout_for
 from windfatigue.estimation.ratio import ratio_of_sums
 from windfatigue.estimation.reweighting import case_weights
@@ -56,7 +57,10 @@ def openfast_at_half_step(campaign, last_batch, spot, count, folder, pool):
     coarse = weights * readout(history.rows, runs)[:, spot]
     picked, inclusion = thinned(coarse, count, np.random.default_rng(0))
 
-    store, chosen = RunStore(folder / campaign.model.fingerprint), [cases[n] for n in picked]
+    store, chosen = (
+        RunStore(of_this_code(folder) / campaign.model.fingerprint),
+        [cases[n] for n in picked],
+    )
     store.folder.mkdir(parents=True, exist_ok=True)
     list(pool.map(run_at_half_step, [campaign.study] * count, [store] * count, chosen))
     runs = np.array([stored_damage(campaign, store, case) for case in chosen])

@@ -17,6 +17,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from repeats import of_this_code
 from windfatigue import miner_damage
 from windfatigue.simulators.openfast import OpenFastSettings, Solvers, WindGrid
 from windfatigue.simulators.openfast.describe import prepare_deck
@@ -60,7 +61,7 @@ def reference_settings(deck, solvers):
 
 
 def turbulence(row, deck, settings, cache):
-    path = cache / f"{row.case}.pkl"
+    path = of_this_code(cache / f"{row.case}.pkl")
     if not path.exists():
         file = turbsim_input(deck, settings, row.wind_speed, row.wind_std, int(row.wind_seed))
         with tempfile.TemporaryDirectory() as folder:

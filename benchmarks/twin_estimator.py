@@ -1,73 +1,93 @@
-"""Repeat `auto` with a good, a bad, a useless and no twin, and print a Markdown table.
+"""Repeat `auto` with twins of several kinds and with none, and print a Markdown table.
 
-python benchmarks/twin_estimator.py [--problems dynamics] [--twins good bad] [--repeats 100]
+python benchmarks/twin_estimator.py [--problems ring] [--twins good x15/200] [--repeats 100]
 
-Every repeat is appended to --store, so a run can be stopped and resumed. Delete that file after
-changing the method.
+Every repeat is appended to --store, so a run can be stopped and resumed.
 """
 
 import argparse
-from itertools import product
 from pathlib import Path
 
 import numpy as np
 
 from repeats import repeated
-from twin_problems import twin_problem
-from windfatigue import estimate_mean
+from twin_problems import PROBLEMS, twin_problem
+from windfatigue.estimation.loop import Status, run_to_target
+from windfatigue.estimation.settings import EstimatorSettings
+from windfatigue.estimation.twin.method import run_with_twin
 
-TWINS = ["good", "bad", "useless", "none"]
+TWINS = {
+    "cubic": ["good", "x15/200", "x3/50", "x60/1000"],
+    "cubic-coarse": ["good", "bad", "x60/400", "x5/100"],
+    "heavy-tail": ["good", "x15/200"],
+    "formula": ["good"],
+    "ring": ["good", "bad", "x15/200", "x5/50"],
+    "dynamics": ["good"],
+}
+_REPEATS_WITHOUT_TWIN = 10  # only their mean number of runs is used
 
 
 def one_repeat(name, twin, seed):
-    problem = twin_problem(name)
-    result = estimate_mean(
-        problem.simulate,
-        problem.sample,
-        periodic=problem.periodic,
-        target_cov=problem.target_cov,
-        seed=seed,
-        twin=problem.twins[twin],
-    )
+    given = twin_problem(name)
+    problem, cheap = given.population(seed), given.twin(twin)
+    settings = EstimatorSettings(target_cov=given.target_cov)
+
+    def call(function, rows, seeds):
+        outputs = function(given.sample.iloc[rows].assign(seed=seeds))
+        return np.asarray(outputs, float).reshape(len(rows), -1)
+
+    def run(batch):
+        return call(given.simulate, batch.rows, batch.seeds)
+
+    if cheap is None:
+        estimate, twin_runs = run_to_target(problem, settings, run), 0
+    else:
+        estimate, twin_runs = run_with_twin(problem, settings, run, lambda *a: call(cheap, *a))
+    spot, truth = int(np.argmax(estimate.mean)), np.atleast_1d(given.truth)
     return {
-        "target": problem.target_cov,
-        "runs": result.n_runs,
-        "twin_runs": result.n_twin_runs,
-        "error": result.mean / problem.truth - 1,
-        "claimed": result.std / result.mean,
-        "covered": bool(result.lower <= problem.truth <= result.upper),
+        "target": given.target_cov,
+        "runs": estimate.n_runs,
+        "twin_runs": twin_runs,
+        "converged": estimate.status is Status.CONVERGED,
+        "error": estimate.mean[spot] / truth[spot] - 1,
+        "claimed": estimate.cov[spot],
+        "covered": bool(estimate.lower[spot] <= truth[spot] <= estimate.upper[spot]),
     }
 
 
 def print_table(table):
+    """Errors and coverage are those of the converged repeats, since those are what people sign."""
     print(
-        "| Problem | Target | Twin | Repeats | Runs | Over no twin | Twin's runs | Bias "
-        "| RMS error | Claimed CoV | Covered |"
+        "| Problem | Target | Twin | Repeats | Runs | Converged in time | Bias | RMS error "
+        "| Claimed CoV | Covered |"
     )
-    print("| --- " * 11 + "|")
+    print("| --- " * 10 + "|")
     for (name, twin), rows in table.groupby(["problem", "twin"], sort=False):
         alone = table.runs[(table.problem == name) & (table.twin == "none")].mean()
-        over = f"{rows.runs.mean() / alone:.2f}" if alone > 0 else ""
+        in_time = f"{(rows.converged & (rows.runs <= alone)).mean():.0%}"
+        signed = rows[rows.converged]
         print(
             f"| {name} | {rows.target.iloc[0]:.0%} | {twin} | {len(rows)} | {rows.runs.mean():.0f} "
-            f"| {over} | {rows.twin_runs.mean():.0f} "
-            f"| {rows.error.mean():+.2%} | {np.sqrt((rows.error**2).mean()):.2%} "
-            f"| {rows.claimed.median():.2%} | {rows.covered.mean():.0%} |"
+            f"| {in_time if alone > 0 and twin != 'none' else ''} "
+            f"| {signed.error.mean():+.2%} | {np.sqrt((signed.error**2).mean()):.2%} "
+            f"| {signed.claimed.median():.2%} | {signed.covered.mean():.0%} |"
         )
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--problems", nargs="+", default=["formula", "heavy-tail", "dynamics"])
-    parser.add_argument("--twins", nargs="+", default=TWINS, choices=TWINS)
+    parser.add_argument("--problems", nargs="+", default=list(PROBLEMS), choices=PROBLEMS)
+    parser.add_argument("--twins", nargs="+", help="good, bad, useless, none, or such as x15/200")
     parser.add_argument("--repeats", type=int, default=100)
     parser.add_argument("--store", type=Path, default=Path("results/benchmarks/twin.jsonl"))
     given = parser.parse_args()
 
     wanted = [
         {"problem": name, "twin": twin, "seed": seed}
-        for seed, name, twin in product(range(given.repeats), given.problems, given.twins)
-        if twin in twin_problem(name).twins
+        for seed in range(given.repeats)
+        for name in given.problems
+        for twin in given.twins or [*TWINS[name], *["none"] * (seed < _REPEATS_WITHOUT_TWIN)]
+        if "/" in twin or twin in twin_problem(name).twins
     ]
     print_table(repeated(one_repeat, wanted, given.store))
 

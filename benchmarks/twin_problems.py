@@ -1,9 +1,11 @@
-"""A costly simulator with a known mean, and twins of it that are good, bad or useless.
+"""A costly simulator with a known mean, and twins that are good, bad, useless or false-tailed.
 
-`formula` is the noisy monopile function of mean_problems.py, and `heavy-tail` a cubic with
-wild seeds. `dynamics` draws its runs from a table
-of time-domain runs, in which a turbine that was changed on purpose stands in for OpenFAST and the
-shipped turbine is its twin.
+`cubic` and `heavy-tail` are a cubic whose seeds scatter moderately and wildly. `formula` is the
+noisy monopile function of mean_problems.py. `ring` is a ring of hot spots on an axisymmetric
+structure. `dynamics` draws its runs from a table of time-domain runs, in which a turbine that was
+changed on purpose stands in for OpenFAST and the shipped turbine is its twin.
+
+The twin `x15/200` is the good one, multiplied by 15 on one seed in 200.
 """
 
 from collections.abc import Callable, Mapping
@@ -16,10 +18,12 @@ import pandas as pd
 from scipy import special
 
 from mean_problems import jacket, monopile, site
+from repeats import of_this_code
 from windfatigue import miner_damage
+from windfatigue.estimation.problem import Problem, Rotation
 from windfatigue.simulators.run import Case
 
-TABLE = Path("results/benchmarks/twin_table.npy")
+TABLE = of_this_code(Path("results/benchmarks/twin_table.npy"))
 STATES, SEEDS = 1024, 3
 
 
@@ -31,6 +35,22 @@ class TwinProblem:
     twins: Mapping[str, Callable | None]
     truth: np.ndarray
     target_cov: float
+    rotation: Rotation | None = None
+
+    def population(self, seed):
+        weights = np.full(len(self.sample), 1 / len(self.sample))
+        return Problem(self.sample, weights, self.periodic, True, seed, rotation=self.rotation)
+
+    def twin(self, name):
+        if "/" not in name:
+            return self.twins[name]
+        size, one_in = map(float, name.removeprefix("x").split("/"))
+
+        def false_tailed(cases):
+            spike = np.where(special.ndtr(normal(cases, 4)) < 1 / one_in, size, 1)
+            return (self.twins["good"](cases).T * spike).T
+
+        return false_tailed
 
 
 def normal(cases, stream):
@@ -76,21 +96,74 @@ def _formula():
     )
 
 
-def _heavy_tail():
-    """Seeds scatter as side-side damage does at worst, by 1.2 in its logarithm."""
+def _cubic(spread, target_cov):
+    """Seeds scatter by `spread` in the logarithm. Side-side damage does by 1.2 at worst."""
     sample = pd.DataFrame({"x": (np.arange(400) + 0.5) / 200})
 
+    def with_noise(cases, noise):
+        return (cases.x.to_numpy() ** 3 + 0.1) * np.exp(spread * noise - spread**2 / 2)
+
     def simulate(cases):
-        return (cases.x.to_numpy() ** 3 + 0.1) * np.exp(1.2 * normal(cases, 1) - 1.2**2 / 2)
+        return with_noise(cases, normal(cases, 1))
 
     def good(cases):
         return 1.5 * simulate(cases) * np.exp(0.1 * normal(cases, 2))
 
-    def blowing_up(cases):
-        return np.where(normal(cases, 3) > 2.6, 1e6, good(cases))
+    twins = {
+        "good": good,
+        "bad": lambda cases: with_noise(cases, 0.3 * normal(cases, 1) + 0.95 * normal(cases, 2)),
+        "blowing-up": lambda cases: np.where(normal(cases, 3) > 2.6, 1e6, good(cases)),
+        "none": None,
+    }
+    return TwinProblem(sample, {}, simulate, twins, np.mean(sample.x**3 + 0.1), target_cov)
 
-    twins = {"good": good, "bad": blowing_up}
-    return TwinProblem(sample, {}, simulate, twins, np.mean(sample.x**3 + 0.1), 0.03)
+
+def _ring():
+    """A run gives 12 angles in the wind's frame, of which each of 4 hot spots sees one. Wind loads
+    the fore-aft plane and waves their own, each with its own seed, and damage is their cube."""
+    states = site(2000, 5)
+    sample = states[["wind_speed", "hs", "wind_direction", "wave_direction"]]
+    angles, bearings = np.radians(np.arange(12) * 30), np.arange(4) * 45
+    misalignment = (sample.wind_direction - sample.wave_direction) % 360
+    seen = np.round((bearings - sample.wind_direction.to_numpy()[:, None]) / 30).astype(int) % 12
+    rotation = Rotation(
+        np.column_stack([sample.wind_speed, sample.hs, misalignment]),
+        np.array([np.nan, np.nan, 360]),
+        seen,
+        np.zeros(12, int),
+    )
+
+    def damage(cases, gusts, waves):
+        heading = np.radians(cases.wave_direction - cases.wind_direction).to_numpy()[:, None]
+        wind = (0.3 + cases.wind_speed.to_numpy() / 10) * np.exp(0.15 * gusts)
+        sea = (0.3 + cases.hs.to_numpy() / 2) * np.exp(0.3 * waves)
+        stress = np.hypot(wind[:, None] * np.cos(angles), sea[:, None] * np.cos(angles - heading))
+        return 0.02 + stress**3
+
+    def twin(correlation):
+        def run(cases):
+            other = np.sqrt(1 - correlation**2)
+            noise = (correlation * normal(cases, n) + other * normal(cases, n + 4) for n in (1, 2))
+            return 0.8 * damage(cases.assign(hs=1.1 * cases.hs), *noise)
+
+        return run
+
+    nodes, weights = np.polynomial.hermite_e.hermegauss(16)
+    weights = weights / weights.sum()
+    expected = sum(
+        first * second * damage(sample, gusts, waves)
+        for gusts, first in zip(nodes, weights, strict=True)
+        for waves, second in zip(nodes, weights, strict=True)
+    )
+    return TwinProblem(
+        sample,
+        {"wind_direction": 360, "wave_direction": 360},
+        lambda cases: damage(cases, normal(cases, 1), normal(cases, 2)),
+        {"good": twin(0.98), "bad": twin(0.3), "none": None},
+        np.take_along_axis(expected, seen, axis=1).mean(axis=0),
+        0.03,
+        rotation,
+    )
 
 
 def stand_in(turbine):
@@ -153,6 +226,16 @@ def _dynamics():
     )
 
 
+PROBLEMS = {
+    "cubic": lambda: _cubic(0.6, 0.02),
+    "cubic-coarse": lambda: _cubic(0.6, 0.05),
+    "heavy-tail": lambda: _cubic(1.2, 0.03),
+    "formula": _formula,
+    "ring": _ring,
+    "dynamics": _dynamics,
+}
+
+
 @cache
 def twin_problem(name):
-    return {"formula": _formula, "heavy-tail": _heavy_tail, "dynamics": _dynamics}[name]()
+    return PROBLEMS[name]()
