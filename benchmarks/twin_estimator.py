@@ -21,7 +21,7 @@ TWINS = {
     "cubic-coarse": ["good", "bad", "x60/400", "x5/100"],
     "heavy-tail": ["good", "x15/200"],
     "formula": ["good"],
-    "ring": ["good", "bad", "x15/200", "x5/50"],
+    "ring": ["good", "x15/200", "x5/50"],
     "dynamics": ["good"],
 }
 _REPEATS_WITHOUT_TWIN = 10  # only their mean number of runs is used
@@ -68,7 +68,7 @@ def print_table(table):
         signed = rows[rows.converged]
         print(
             f"| {name} | {rows.target.iloc[0]:.0%} | {twin} | {len(rows)} | {rows.runs.mean():.0f} "
-            f"| {in_time if alone > 0 and twin != 'none' else ''} "
+            f"| {in_time if alone > 0 else ''} "
             f"| {signed.error.mean():+.2%} | {np.sqrt((signed.error**2).mean()):.2%} "
             f"| {signed.claimed.median():.2%} | {signed.covered.mean():.0%} |"
         )

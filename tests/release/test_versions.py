@@ -20,7 +20,8 @@ def test_a_part_computes_what_its_version_did(part, tmp_path, monkeypatch):
     assert key in recorded, (
         "Record the new version: PYTHONPATH=tests python tests/release/computed.py"
     )
-    assert part(tmp_path) == pytest.approx(recorded[key], rel=PARTS[part], abs=1e-30), (
+    expected = pytest.approx(recorded[key], PARTS[part], 1e-30) if PARTS[part] else recorded[key]
+    assert part(tmp_path) == expected, (
         "This part's results have changed. Never edit computed.json: add the correction to "
         "windfatigue/versions.py, so that stored studies learn of it, and record the new version."
     )

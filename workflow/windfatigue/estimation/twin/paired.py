@@ -20,6 +20,7 @@ from windfatigue.estimation.twin.tail import Tail, TailRuns
 from windfatigue.versions import version
 
 _MOST_REPEATS = 0.7  # of a batch
+_ENOUGH_OF_TARGET = 0.3  # a tenth of the variance: random cases are then the better buy
 
 
 @dataclass(frozen=True)
@@ -146,7 +147,13 @@ class Twin:
         return fit_outlook(history, self, settings, surrogate, own)
 
     def completed(
-        self, body: Assessment, history: History, outlook: Outlook, tally: Tally, exhausted: bool
+        self,
+        body: Assessment,
+        history: History,
+        target_cov: float,
+        outlook: Outlook,
+        tally: Tally,
+        exhausted: bool,
     ) -> Assessment:
         """`auto`'s assessment, with the tail's part of the mean, the survey's error, and batches
         that repeat runs of the tail. `exhausted` says that every row has been run, and is known."""
@@ -164,7 +171,8 @@ class Twin:
             importance = hotspots / np.where(mean != 0, mean, 1) ** 2
             variances = (sum(body.variances.values()) @ importance, tail.variance @ importance)
             counts = int(tally.cases[0]) or len(history.rows), len(runs.rows)
-            wanted = _tail_allocation(size, variances, counts)
+            tail_cov = np.sqrt(np.max(tail.variance * importance))
+            wanted = _tail_allocation(size, variances, counts, tail_cov / target_cov)
             repeats = self.tail.repeats(runs, self.repeated(history), wanted)
             drawn = body.choose(size - len(repeats.rows), hotspots)
             assert repeats.seeds is not None
@@ -192,9 +200,15 @@ class Twin:
         return np.isin(tail.survey.seeds[tail.members], self.seeds)
 
 
-def _tail_allocation(size: int, variances: tuple[float, float], counts: tuple[int, int]) -> int:
-    """How many of `size` more cases go to the tail, by Neyman's allocation. The pairs hold the
-    variance and the cases so far, outside the tail and in it."""
+def _tail_allocation(
+    size: int, variances: tuple[float, float], counts: tuple[int, int], over_target: float
+) -> int:
+    """How many of `size` more cases go to the tail: Neyman's allocation, or fewer if they suffice.
+
+    The pairs hold the variance and the cases so far, outside the tail and in it. `over_target` is
+    the tail's CoV over the target; it falls about as 1 / its cases.
+    """
     body, tail = np.sqrt(np.multiply(variances, np.maximum(counts, 1)))
-    wanted = (sum(counts) + size) * tail / (body + tail + 1e-300) - counts[1]
-    return int(np.clip(round(wanted), 0, _MOST_REPEATS * size))
+    neyman = (sum(counts) + size) * tail / (body + tail + 1e-300)
+    enough = max(counts[1], 1) * over_target / _ENOUGH_OF_TARGET
+    return int(np.clip(round(min(neyman, enough)) - counts[1], 0, _MOST_REPEATS * size))

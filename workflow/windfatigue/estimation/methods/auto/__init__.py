@@ -142,7 +142,9 @@ def assess(
     assessment = visiting_every_regime(problem, history, assessment)
     if twin is None:
         return assessment
-    return twin.completed(assessment, history, outlook, tally, exhausted=not len(pool.rows))
+    return twin.completed(
+        assessment, history, settings.target_cov, outlook, tally, not len(pool.rows)
+    )
 
 
 METHOD = Method(initial_design, assess, calibrate, growth=0.5)
