@@ -40,6 +40,7 @@ class _Section:
     beside: dict[int, list[np.ndarray]] = field(default_factory=dict)
     stamps: dict[str, list[str]] = field(default_factory=dict)
     comments: set[str] = field(default_factory=set)
+    compass_points: set[str] = field(default_factory=set)
     commented_rows: int = 0
     first_row: list[str] = field(default_factory=list)
 
@@ -164,12 +165,28 @@ def _parse_block(section: _Section, options: ReadOptions) -> None:
             cells = [cell.removesuffix("%") for cell in cells]  # its size tells that it is in %
         elif "weight" in chosen:
             parse = partial(numbers.parse_bin, is_angle=KINDS.get(name) == "angle")
+        if KINDS.get(name) == "angle" and not section.blocks.get(name):
+            section.compass_points |= {name} if numbers.are_compass_points(cells) else set()
+        if name in section.compass_points:
+            parse = numbers.parse_compass_point
         values = numbers.parse_plain(cells) if is_small or section.decimal == "." else None
         if values is None:
             values = numbers.parse_cells(cells, parse, chosen[name].label, lines)
         if (code := dialects.missing_code(chosen[name], layout.labels)) is not None:
             values[values == code] = np.nan
         section.blocks.setdefault(name, []).append(values)
+
+
+def _repeats(times: np.ndarray) -> bool:
+    """Whether most times have several rows, and not just those where two downloads overlap."""
+    return len(np.unique(times)) < 0.75 * len(times)
+
+
+def _height(cell: str) -> float:
+    try:
+        return numbers.parse_small(cell.strip().removesuffix("m"))
+    except numbers.BadCell:
+        return np.nan
 
 
 def _finish(section: _Section, options: ReadOptions, title: Title) -> Table:
@@ -197,6 +214,9 @@ def _finish(section: _Section, options: ReadOptions, title: Title) -> Table:
     else:
         positions = stated_place(title.text)
     contents = Contents(values, times, layout.columns, layout.chosen, text, flags, positions, zone)
+    if layout.level and times is not None and _repeats(times):
+        heights = numbers.parse_cells(list(beside[layout.level]), _height, "", section.lines)
+        contents = replace(contents, heights=heights * (layout.level.unit.factor or 1.0))
     table = make_table(contents, options)
     first = zip(layout.labels, section.first_row, strict=False)
     words = {label for label, cell in first if not count_numbers([cell])}

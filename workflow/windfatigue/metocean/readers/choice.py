@@ -167,8 +167,9 @@ def _choose(variable: str, columns: list[Column], height: float, sensor: str) ->
         columns = [column for column in columns if column.sensor == sensor] or columns
     if len(columns) > 1:
         labels = [column.label for column in columns]
+        example = next((label for label in labels if "utc" in fold(label)), labels[0])
         remedy = (
-            f"Choose with the option columns: {{{variable}: '{labels[0]}'}}"
+            f"Choose with the option columns: {{{variable}: '{example}'}}"
             if len(set(map(fold, labels))) > 1
             else "Rename or remove all but one"
         )

@@ -14,11 +14,16 @@ from windfatigue.metocean.readers.units import KINDS, OTHER_KINDS, Unit, parse_g
 
 # Words in a title that speak of units, though not of which column.
 _TITLE_WORDS = {
-    "speed": r"knots?|kts?|km/h|mph|ft/s",
+    "speed": r"knots?|kts?|km/h|mph|ft/s"
+    r"|(?:in |[(\[]|: )(?:(?-i:kn)|kph|kmh|km/hr|(?:kilomet(?:re|er)s?|km|miles?) per hour)",
     "length": r"feet|ft|centimet(?:re|er)s?|(?:in|[(\[]) ?cm(?! ?/| s)",
     "angle": r"radians?|rad",
 }
 _MISSING_CODES = (99.0, 99.9, 99.99, 999.0, 999.9, 9999.0, -99.0, -99.9, -999.0, -999.9, -9999.0)
+_STATED_CODE = re.compile(
+    r"(?i)(?:missing|no[ _-]?data|fill[ _]?value|invalid)[a-z _:=(]{0,40}?"
+    r"(9+[.,]9+|99+)(?![.,]?\d| ?%)"
+)
 
 
 @dataclass(frozen=True)
@@ -59,6 +64,17 @@ def convert(
                 turbulence.check_is_std(raw, _speed(done, options, len(raw)), column)
             done[variable] = _scaled(raw, column, unit)
     return done
+
+
+def without_stated_codes(variable: str, raw: np.ndarray, title: str) -> np.ndarray:
+    """A code such as 9.99 may be meant for another column, so it counts only above all values."""
+    codes = {float(code.replace(",", ".")) for code in _STATED_CODE.findall(title)}
+    if KINDS.get(variable, "angle") == "angle":
+        return raw
+    for code in sorted(codes, reverse=True):
+        if not (raw > code).any():
+            raw = np.where(raw == code, np.nan, raw)
+    return raw
 
 
 def _scaled(raw: np.ndarray, column: Column, unit: Unit) -> Converted:

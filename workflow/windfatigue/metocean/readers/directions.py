@@ -12,20 +12,38 @@ from windfatigue.metocean.readers.units import Unit, fold
 _TOWARDS = re.compile(
     r"(?<![a-z])(towards?|(going|travell?ing|propagating|blowing|moving|heading)[ -]to"
     r"|(go|goes|travels?|propagates?|blows?) to|to[ _](direction|which)|\(to\)"
-    r"|(directions?|convention)( are| is)?[:= ]+['\"]?to\W*$"
+    r"|(dir|directions?|convention)( are| is)?[:= ]+['\"]?to(?=\W*$|['\"]|[;,.] )"
+    r"|['\"]to['\"] (convention|direction)"
+    # A title that was split into cells has lost its commas.
+    r"|[(\[]to,? ?(deg\w*|°)|(deg\w*|°)( n)?,? to[)\]]|direction ?[:=] ?to (wind|wave|current)s?"
     r"|(waves?|winds?) (are |is )?(go(es|ing)?|travel\w*|propagat(es?|ing)|heading)\b"
     r"(?! to|.*\bfrom\b)"
-    r"|direction of (wave )?(propagation|travel)|propagation direction"
+    r"|direction of (wave )?(propagation|travel)|(propagation|travel) direction"
     r"|oceanograph\w+ (convention|direction|sense)"
     r"|(convention|directions?)\W+(is |are )?ocean\w*ic)(?![a-z])",
     re.MULTILINE,
 )
 _FROM = re.compile(r"from(?! (true |the )?(north|east|n\b))|meteorological|nautical")
+_BEARING = (
+    r"(?<![\d.])({}) ?(°|deg\w*)? ?(=|:|is|means|indicates|for)?[a-z '\"]{{0,30}}?"
+    r"(towards?|(ing|go|goes|travels?|blows?) to) (the )?({})"
+)
+# What goes to the south at 0° comes from the north, and a boom's side is no convention at all.
+_NOT_TOWARDS = re.compile(
+    "|".join(
+        _BEARING.format(*pair)
+        for pair in (("0|zero", "south"), ("90", "west"), ("180", "north"), ("270", "east"))
+    )
+    + r"|(mounted|oriented|aligned|facing|faces|boom \w+|biased) towards?"
+    r"|positive towards? (the )?(north|east)"
+)
 _OTHER_SCALE = re.compile(
     r"(?<![a-z])((counter|anti)[- ]?clockwise|ccw|cartesian(?! (grid|coord|mesh))|trigonometric"
     r"|math\w* (convention|angle|sense)"
     r"|((clockwise|measured) from|relative to) (the )?(east|south|west|(positive |\+)?x)"
-    r"|(?<![\d.])0 ?(°|deg\w*)? ?(=|is|at) ?(east|south|west)|magnetic north|deg\w* magnetic)"
+    r"|(?<![\d.])0 ?(°|deg\w*)? ?(=|is|at) ?(east|south|west)|magnetic north|deg\w* magnetic"
+    rf"|{_BEARING.format('0|zero', 'east|west')}"
+    r"|(directions?|bearings?|reference)\W+(is |are )?magnetic(?= ?([^\w ]|$)))"
     r"(?![a-z])"
 )
 _ENOUGH_TO_JUDGE = 3
@@ -34,7 +52,7 @@ _ENOUGH_TO_JUDGE = 3
 def settle_convention(variable: str, column: Column, given: Convention, title: str) -> Convention:
     """From the label, the option and the format. Prose that casts doubt on it is a question."""
     stated, remarks = column.unit.convention, _folded(column.remarks)
-    if _TOWARDS.search(remarks) and not _FROM.search(remarks):
+    if _says_towards(remarks) and not _FROM.search(remarks):
         # Its own description settles the matter, unless another attribute says the opposite.
         stated = Convention(stated.towards is not False or None, stated.zero, stated.clockwise)
     if given.contradicts(stated):
@@ -55,7 +73,7 @@ def settle_convention(variable: str, column: Column, given: Convention, title: s
             "'from, clockwise from -3.5'"
         )
     if convention.towards is None and column.custom.towards is None:
-        word = _TOWARDS.search(text)
+        word = _says_towards(text)
         if word or column.question:
             cause = column.question or (
                 f"the text around the table says '{word and word[0]}', which may or may not apply "
@@ -63,6 +81,10 @@ def settle_convention(variable: str, column: Column, given: Convention, title: s
             )
             raise InputError(f"{cause}. Set the option units: {{{variable}: towards}}, or from")
     return convention.over(column.custom)
+
+
+def _says_towards(text: str) -> re.Match[str] | None:
+    return _TOWARDS.search(_NOT_TOWARDS.sub(" ", text))
 
 
 def _folded(text: str) -> str:

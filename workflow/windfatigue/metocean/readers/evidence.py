@@ -21,6 +21,7 @@ _ISO_STAMP = re.compile(r"\d{4}-\d\d-\d\d[t ]\d\d:\d\d.*")
 _ANY_STAMP = re.compile(r"\w+[-/. ]+\w+[-/., ]+\d{2,4}[t ,]+\d\d?:\d\d.*")
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?|\d{4}")
 _PROFILED = ("speed", "spd", "dir", "sensor")
+_CURRENTS = re.compile(r"(?i)adcp|currents|current (meter|velocit|speed|profil)")
 _LEAST_VANE_HEIGHT = 10.0  # m; ERA5's d2m is the dew point
 
 
@@ -69,6 +70,8 @@ def _misleads(column: Column, columns: list[Column], samples: Samples, title: st
     if column.shape == "w":  # the vertical component, if it is small beside U and V
         is_third = any(other.shape == "v" and other.height == column.height for other in columns)
         return is_third and (_is_signed(column, samples) or _typical(column, samples) < 1)
+    if column.shape in ("u", "v") and _CURRENTS.search(title) and "wind" not in fold(title):
+        return all(_typical(c, samples) < 1.5 for c in columns if c.shape in ("u", "v"))
     if column.shape in _PROFILED:  # a current profiler's cells have depths, and slow speeds
         speeds = [c for c in columns if c.variable == "wind_speed" and c.shape in _PROFILED]
         is_slow = bool(speeds) and all(_typical(speed, samples) < 1.5 for speed in speeds)

@@ -22,8 +22,9 @@ _FLAG = re.compile(
 _DETAIL = re.compile(r"(secondary|tests)$")
 _BAD = re.compile(
     r"bad|fail|suspect|suspicious|questionable|doubtful|invalid|(?<!no)err|reject|missing|poor"
-    r"|not(good|valid|ok)|incorrect|outofrange|spike"
+    r"|not?(good|valid|ok)|(not|un)(accept|pass)|incorrect|outofrange|spike"
 )
+_NOT_BAD = re.compile(r"no[nt]?(bad|fail|suspect|suspicious|questionable|reject|missing|spike)")
 _GOOD = re.compile(
     r"good|pass|^ok|valid|accept|not(evaluated|checked|used|applied)|no(qc|quality|error)"
     r"|unknown|unchecked|changed|nominal|interpolated|estimated"
@@ -31,6 +32,13 @@ _GOOD = re.compile(
 _OF_THE_ROW = ("time", "value", "record", "overall")
 _OF_AN_INSTRUMENT = ("wind", "wave", "waves")
 _LEGEND = re.compile(r"(?<![\w.])(\d+) ?[=:] ?([a-z][a-z_ ]*)")
+# Prose has these forms too, so they count only with a word that is a verdict.
+_LOOSE_LEGENDS = (
+    re.compile(r"(?<![\w.])(?P<code>\d+) ?[-–=:(]? ?(?P<meaning>[a-z][a-z_ ]*)"),
+    re.compile(r"(?P<meaning>[a-z][a-z_ ]*?) ?[=:(] ?(?P<code>\d+)(?![\w%]|\.\d| %)"),
+)
+_ABOUT_FLAGS = re.compile("(?i)flag|qc|quality")
+_ENTRY = re.compile(r"(?i)\W*(\d\W+[a-z]|[a-z ]+[=:] ?\d\W*$)")
 # The scales of QARTOD, the IOC, OceanSITES and Copernicus agree on these.
 _SHARED_SCALE = dict.fromkeys("012578", True) | dict.fromkeys("349", False)
 
@@ -48,6 +56,8 @@ class Flag:
 
 def flag_subject(label: str) -> str | None:
     """What a flag's label says that it is of: 'vhm0' for VHM0_QC. None if it is not a flag's."""
+    if (found := re.match(r"(?i)q[ _](.+)", label)) and describe(found[1]).gives in KINDS:
+        label = f"{found[1]} qc"
     bare = re.sub(r"(?i)[ _]q\s*$", " qc", re.sub(r"[(\[].*?[)\]]", " ", label))
     for text in (bare, re.sub(r"[(\[](?!\s*(qc|flag|quality)).*?[)\]]", " ", fold(label))):
         found = _FLAG.fullmatch(squeeze(text))
@@ -85,7 +95,15 @@ def find_flags(
         elif not subject or subject in _OF_THE_ROW:
             names = list(read)
         elif subject in by_key:
-            names = [name for name in read if read[name].key == subject]
+            # Keys lack what is in brackets, which may be the height.
+            height = describe(column.label).height
+            is_shared = len({c.height for c in columns if c.key == subject}) > 1
+            names = [
+                name
+                for name in read
+                if read[name].key == subject
+                and (not is_shared or height in (None, read[name].height))
+            ]
         elif subject in _OF_AN_INSTRUMENT:
             is_wind = subject == "wind"
             names = [name for name in read if name in KINDS and name.startswith("wind") == is_wind]
@@ -120,8 +138,29 @@ def unplaced_flags(columns: list[Column], options: ReadOptions) -> list[str]:
 
 def legend(column: Column, title: str) -> dict[str, str]:
     """The meanings that a label or a title gives, as in 'QC: 0 = good, 1 = bad'."""
-    lines = [line for line in title.splitlines() if re.search("(?i)flag|qc|quality", line)]
-    return dict(_LEGEND.findall(fold(" ; ".join([*lines, column.label, column.unit_text]))))
+    own = [column.label, column.unit_text]
+    lines = [line for line in title.splitlines() if _ABOUT_FLAGS.search(line)]
+    plain = dict(_LEGEND.findall(fold(" ; ".join([*lines, *own]))))
+    text = fold(" ; ".join([*_with_entries(title), *own]))
+    readings = [
+        {m["code"]: m["meaning"] for m in form.finditer(text) if _verdict(m["meaning"]) is not None}
+        for form in _LOOSE_LEGENDS
+    ]
+    loose = max(readings, key=len)
+    verdicts = {code: _verdict(meaning) for code, meaning in loose.items()}
+    # One that agrees with the shared scale adds nothing to it, and may be incomplete.
+    differs = any(_SHARED_SCALE.get(code, good) != good for code, good in verdicts.items())
+    is_scale = len(set(verdicts.values())) == 2 and all(len(code) == 1 for code in loose)
+    return loose | plain if differs and is_scale else plain  # and no count, as in '11 good, 1 bad'
+
+
+def _with_entries(title: str) -> list[str]:
+    """The lines about flags, and those under them that each explain one code."""
+    lines, is_open = [], False
+    for line in title.splitlines():
+        if is_open := bool(_ABOUT_FLAGS.search(line) or (is_open and _ENTRY.match(line))):
+            lines.append(line)
+    return lines
 
 
 def states_quality(meanings: Mapping[str, str]) -> bool:
@@ -198,5 +237,5 @@ def _judge(code: str, flag: Flag, codes: set[str]) -> bool | None:
 
 
 def _verdict(meaning: str) -> bool | None:
-    text = squeeze(meaning)
+    text = _NOT_BAD.sub("good", squeeze(meaning))
     return False if _BAD.search(text) else True if _GOOD.search(text) else None

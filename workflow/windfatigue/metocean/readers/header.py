@@ -15,6 +15,7 @@ MAX_TITLE_LINES = 1000
 SPACES = " "
 SEPARATORS = ("\t", ";", ",", "|", SPACES)
 _STARTS_AS_NUMBER = re.compile(r"\s*[-+−]?[.,]?\d")
+_HEIGHT_FIRST = re.compile(r"(?i)[\d.]+ ?m[ _]+[a-z]")  # as in a lidar's '100m Wind Speed'
 
 
 def split_rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
@@ -81,7 +82,8 @@ def _is_data(cells: list[str]) -> bool:
 
 def _count_named(labels: list[str], options: ReadOptions) -> int:
     # Of "Hs\Tp", the corner of a matrix, the first name is enough.
-    words = [label.split("\\")[0] for label in labels if label and not count_numbers([label])]
+    names = [label for label in labels if not count_numbers([label]) or _HEIGHT_FIRST.match(label)]
+    words = [label.split("\\")[0] for label in names if label]
     columns = [describe(word) for word in words[:2000] if len(word) < 200]
     found = {column.gives for column in columns if column.gives in KINDS}
     is_timed = any(column.variable in ("time", "date") for column in columns)

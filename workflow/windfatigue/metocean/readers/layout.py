@@ -24,7 +24,10 @@ _NUMERIC_UNITS = ("1", "0-360", "1e-3", "0.001", "1e-6", "1/s", "1/m", "0-1")
 
 @dataclass(frozen=True)
 class Layout:
-    """`axes` are the latitude and longitude. `point` refers to a position in the title."""
+    """`axes` are the latitude and longitude. `point` refers to a position in the title.
+
+    `level` may give the height of each row's wind.
+    """
 
     labels: list[str]
     columns: list[Column]
@@ -33,13 +36,14 @@ class Layout:
     axes: tuple[Column, ...]
     point: Column | None
     zone: Column | None
+    level: Column | None
     under_header: list[list[str]]
     is_standard: bool
 
     @property
     def beside(self) -> list[Column]:
         """The columns that are read to judge the chosen ones."""
-        return [*self.flags, *self.axes, *filter(None, (self.point, self.zone))]
+        return [*self.flags, *self.axes, *filter(None, (self.point, self.zone, self.level))]
 
 
 def read_layout(
@@ -73,8 +77,9 @@ def read_layout(
     point = next((c for c in columns if c.key == "locationid" and len(title.points) > 1), None)
     zone = next((c for c in columns if re.fullmatch("timezone|utcoffset.*", c.key)), None)
     flags = find_flags(columns, chosen, options)
+    axes, level = _axes(columns), _level(columns, chosen)
     layout = Layout(
-        labels, columns, chosen, flags, _axes(columns), point, zone, under_header, is_standard
+        labels, columns, chosen, flags, axes, point, zone, level, under_header, is_standard
     )
     return layout, chain(first, rows)
 
@@ -101,6 +106,15 @@ def _axes(columns: list[Column]) -> tuple[Column, ...]:
         key = rf"(gps|station|site)?({'|'.join(names)})(deg(rees)?)?(n|north|e|east)?"
         found += [column for column in columns if re.fullmatch(key, column.key)][:1]
     return tuple(found) if len(found) == len(AXES) else ()
+
+
+def _level(columns: list[Column], chosen: dict[str, Column]) -> Column | None:
+    speed = chosen.get("wind_speed") or chosen.get("wind_east")
+    if speed is None or speed.height:
+        return None
+    key = r"(measurement|sensor)?(height|altitude)(aboveground|agl|amsl)?m?"
+    free = [column for column in columns if column not in chosen.values()]
+    return next((column for column in free if re.fullmatch(key, column.key)), None)
 
 
 def _take_units(header: Row, rows: Iterator[Row]) -> tuple[list[str] | None, Iterator[Row]]:

@@ -40,9 +40,13 @@ _QUALIFIED = {
     ("zeroupcrossing", SOME_PERIOD): "tz",
     ("zeroupcrossing", MEAN_PERIOD): "tz",
     ("significant", "hs"): "hs",
-    ("std", "wind_speed"): "wind_std",
-    ("sd", "wind_speed"): "wind_std",
+    ("total", "hs"): "hs",
+    ("total", "tp"): "tp",
+    ("total", "wave_direction"): "wave_direction",
 }
+_SPREAD = r"standarddev(?:iation)?|std?dev(?:iation)?|std|sd|sigma|σ"
+# With one of these in brackets, as in 'Hs (swell)', a name gives way to the plain one.
+_NOT_THE_MEAN = re.compile(rf"gusts?|max(imum)?|min(imum)?|swell|wind(sea|waves?)|{_SPREAD}")
 _NARROWER = {
     SOME_PERIOD: ("tp", "tz", TM01, ENERGY_PERIOD, MEAN_PERIOD),
     MEAN_PERIOD: ("tz", TM01, ENERGY_PERIOD),
@@ -147,7 +151,14 @@ def describe_all(labels: list[str], units: list[str] | None = None) -> list[Colu
         # Only letter case tells the month (MM) from the minute (mm), and people change it.
         if column.variable == "month" and i and columns[i - 1].variable == "hour":
             columns[i] = replace(column, variable="minute")
-    return columns
+    plain = {column.gives for column in columns if not _is_part(column)}
+    return [replace(c, variable=None) if _is_part(c) and c.gives in plain else c for c in columns]
+
+
+def _is_part(column: Column) -> bool:
+    if column.gives not in KINDS or not column.unit.unknown:
+        return False
+    return any(_NOT_THE_MEAN.fullmatch(squeeze(part)) for part in _BRACKETS.findall(column.label))
 
 
 def with_attributes(column: Column, standard_name: str, long_name: str, remarks: str) -> Column:
@@ -190,13 +201,19 @@ def _look_up(column: Column, words: list[str]) -> Column:
     if SECONDARY.get(key) == SOME_PERIOD and _MEAN & set(words):
         return replace(column, variable=MEAN_PERIOD, is_secondary=True)
     found = USUAL.get(key) or SECONDARY.get(key)
+    if not found and USUAL.get(re.sub(rf"^({_SPREAD})(of)?|({_SPREAD})$", "", key)) == "wind_speed":
+        return replace(column, variable="wind_std", is_secondary=True)
     return replace(column, variable=found, is_secondary=key in SECONDARY)
 
 
 def _with_second_name(column: Column, bracket: str) -> Column | None:
     """The column, if this bracket names it again or more exactly, as in 'Wave height (Hm0)'."""
+    if column.key.startswith("turbulence") and squeeze(bracket) == "ti":
+        return replace(column, variable=INTENSITY, is_secondary=True)
     if column.gives not in KINDS or column.variable is None:
         return None
+    if column.gives in ("wind_speed", "wind_std") and re.fullmatch(_SPREAD, squeeze(bracket)):
+        return replace(column, variable="wind_std")
     if qualified := _QUALIFIED.get((squeeze(bracket), column.variable)):
         return replace(column, variable=qualified)
     if bracket.strip() in _MEAN:

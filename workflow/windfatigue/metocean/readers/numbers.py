@@ -15,6 +15,8 @@ MISSING |= {"#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}  # a spr
 TWO_READINGS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\1\d{3})*((?!\1)[.,]\d*)?")
 _BIN = re.compile(r"[\[(]?([\d.,]+?) ?(?:-|–|to|;|, ) ?([\d.,]+)[\])]?")
+_POINTS = "n nne ne ene e ese se sse s ssw sw wsw w wnw nw nnw"
+_BEARINGS = {point: 22.5 * i for i, point in enumerate(_POINTS.split())}
 
 
 class BadCell(Exception):
@@ -50,6 +52,22 @@ def parse_direction(cell: str) -> float:
         if fold(cell) in ("calm", "vrb", "var"):
             return math.nan
         raise
+
+
+def are_compass_points(cells: Sequence[str]) -> bool:
+    """Among numbers, a letter such as E or N marks an error or a gap."""
+    if cells and cells[0][:1].isdigit():
+        return False
+    words = set(map(fold, set(cells)))
+    has_digits = any(word[:1].isdigit() for word in words)
+    return not has_digits and len(words & set(_BEARINGS)) > 1
+
+
+def parse_compass_point(cell: str) -> float:
+    point = fold(cell)
+    if point in _BEARINGS:
+        return _BEARINGS[point]
+    return math.nan if point == "---" else parse_direction(cell)
 
 
 def parse_bin(cell: str, is_angle: bool = False) -> float:

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from windfatigue.errors import InputError
-from windfatigue.metocean.readers.conversion import convert
+from windfatigue.metocean.readers.conversion import convert, without_stated_codes
 from windfatigue.metocean.readers.flags import Flag, given_names, rejected
 from windfatigue.metocean.readers.names import Column
-from windfatigue.metocean.readers.options import ReadOptions
+from windfatigue.metocean.readers.options import DEFAULT_HEIGHT, ReadOptions
 from windfatigue.metocean.readers.places import Place, Positions, choose_rows, place_name
 from windfatigue.metocean.readers.units import KINDS
 from windfatigue.metocean.readers.vocabulary import MEAN_PERIOD, SOME_PERIOD
@@ -30,6 +30,7 @@ class Contents:
     flags: Sequence[Flag] = ()
     positions: Positions | None = None
     zone: Zone = field(default_factory=Zone)
+    heights: np.ndarray | None = None  # of each row's wind
 
 
 @dataclass(frozen=True)
@@ -77,10 +78,13 @@ class Table:
 def make_table(contents: Contents, options: ReadOptions) -> Table:
     """The rows at the location, without flagged values, converted as file and options state."""
     contents, place, elsewhere = _at_location(contents, options)
-    flagged = rejected(contents.flags, contents.values, options)
-    values = contents.values | {
-        name: np.where(rows, np.nan, contents.values[name]) for name, rows in flagged.items()
+    contents, at_other_heights = _at_height(contents, options)
+    values = {
+        name: without_stated_codes(name, raw, contents.title)
+        for name, raw in contents.values.items()
     }
+    flagged = rejected(contents.flags, values, options)
+    values |= {name: np.where(rows, np.nan, values[name]) for name, rows in flagged.items()}
     chosen, notes, cautions = dict(contents.chosen), {}, {}
     _check_heights(chosen)
     std = chosen.get("wind_std")
@@ -103,6 +107,12 @@ def make_table(contents: Contents, options: ReadOptions) -> Table:
         cautions["units"] = (
             f"No unit is stated for {', '.join(unstated)}, so m/s and m are taken. The option "
             "`units` confirms or corrects this."
+        )
+    speed, std = chosen.get("wind_speed") or chosen.get("wind_east"), chosen.get("wind_std")
+    if speed and std and speed.height and std.height and abs(std.height / speed.height - 1) > 0.05:
+        cautions["std height"] = (
+            f"'{std.label}' is at {std.height:g} m, and is used unchanged with the wind speed at "
+            f"{speed.height:g} m. The option height: {std.height:g} reads the speed nearest to it."
         )
     if labels := dict.fromkeys(f"'{flag.column.label}'" for flag in contents.flags):
         notes["flags"] = f"flags are {', '.join(labels)}"
@@ -129,7 +139,7 @@ def make_table(contents: Contents, options: ReadOptions) -> Table:
         unused_periods=tuple(column.label for column in vague),
         flagged=flagged,
         given_flags=frozenset(n for c in contents.columns for n in given_names(c, options)),
-        left_out={"elsewhere": elsewhere},
+        left_out={"elsewhere": elsewhere + at_other_heights},
         places=(place,) if place else (),
         zone=contents.zone,
     )
@@ -142,13 +152,39 @@ def _at_location(contents: Contents, options: ReadOptions) -> tuple[Contents, Pl
     place, rows = choose_rows(contents.positions, contents.times, has_values, options.location)
     if rows is None:
         return contents, place, 0
-    here = replace(
+    return _only(contents, rows), place, int((~rows).sum())
+
+
+def _at_height(contents: Contents, options: ReadOptions) -> tuple[Contents, int]:
+    """Of a table with a row for each time and height, the rows nearest to the height wanted."""
+    heights, times = contents.heights, contents.times
+    if heights is None or times is None:
+        return contents, 0
+    # Heights are levels only if they are what tells the rows of one time apart.
+    if len(pd.MultiIndex.from_arrays([times, heights]).unique()) == len(np.unique(times)):
+        return contents, 0
+    has_values = np.logical_and.reduce([~np.isnan(part) for part in contents.values.values()])
+    levels = np.unique(heights[has_values & (heights > 0)]).tolist()
+    if not levels:
+        return contents, 0
+    wanted = options.height or DEFAULT_HEIGHT
+    level = min(levels, key=lambda level: (abs(level - wanted), -level))
+    chosen = {
+        name: replace(column, height=column.height or level) if name.startswith("wind") else column
+        for name, column in contents.chosen.items()
+    }
+    rows = heights == level
+    return replace(_only(contents, rows), chosen=chosen), int((~rows).sum())
+
+
+def _only(contents: Contents, rows: np.ndarray) -> Contents:
+    return replace(
         contents,
         values={name: part[rows] for name, part in contents.values.items()},
         times=None if contents.times is None else contents.times[rows],
         flags=[replace(flag, codes=flag.codes[rows]) for flag in contents.flags],
+        heights=None if contents.heights is None else contents.heights[rows],
     )
-    return here, place, int((~rows).sum())
 
 
 def _check_heights(chosen: dict[str, Column]) -> None:

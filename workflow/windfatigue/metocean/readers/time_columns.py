@@ -19,7 +19,7 @@ from windfatigue.metocean.readers.times import (
 from windfatigue.metocean.readers.zones import Zone, settle_zone, stated_zone
 
 TEXT_KEYS = ("date", "time")
-_LOCAL_ZONE = re.compile(r"(?i)local.*|l[sd]?t|[a-z]{1,2}[sde]t")
+_LOCAL_ZONE = re.compile(r"(?i:local.*|l[sd]?t|[a-z]{1,2}[sde]t)|(?!GMT|FMT|INT)[A-Z]{2}T|WIB|WITA")
 
 
 def read_times(

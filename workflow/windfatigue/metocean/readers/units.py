@@ -32,13 +32,14 @@ _SPELLINGS = {
     "meterspersecond metrespersecond metersecond-1 meterssecond-1",
     ("speed", 1852 / 3600): "kn kt kts knot knots",
     ("speed", 1 / 3.6): "km/h kmh kmh-1 kph km/hr kmph",
-    ("speed", 0.44704): "mph mi/h",
+    ("speed", 0.44704): "mph mi/h mp/h",
     ("speed", 0.3048): "ft/s fts-1 fps",
     ("length", 1.0): "m meter meters metre metres",
     ("length", 0.01): "cm",
     ("length", 0.3048): "ft feet foot",
     ("period", 1.0): "s sec secs second seconds",
     ("frequency", 1.0): "hz hertz 1/s s-1",
+    ("frequency", 0.001): "mhz",
     ("frequency", 1 / (2 * math.pi)): "rad/s rads-1",
     ("ratio", 0.01): "% percent pct",
     ("ratio", 1.0): "fraction",
@@ -79,9 +80,12 @@ def squeeze(text: str) -> str:
 def parse_unit(text: str) -> Unit:
     rest, convention = split_convention(fold(text))
     word = re.sub(r"""^units? ?=|[\s*^.,;·()\[\]{}"]""", "", rest)
+    word = word.rstrip("-")  # what is left of 'deg.N-from'
+    if word in ("degm", "°m", "degmag", "degreesm"):
+        return Unit("angle", 1.0, convention.over(Convention(zero=math.nan)))
     if word in _UNITS:
         return Unit(*_UNITS[word], convention)
-    return Unit(convention=convention, unknown="" if word in ("", "-") else text.strip())
+    return Unit(convention=convention, unknown=text.strip() if word else "")
 
 
 def parse_given_unit(text: str) -> Unit:

@@ -67,7 +67,7 @@ SECONDARY = _by_name(
         "energywaveperiod",
         MEAN_PERIOD: "tm mwp tmean tavg tav waveta vgta",
         SOME_PERIOD: "waveperiod period",
-        "wave_direction": "thq",
+        "wave_direction": "thq meanwavedirection meanwavedir",
         PEAK_DIRECTION: "wavedp dominantwavedirection dirtp peakdir",
         "date": "yyyymmdd",
         "time": "hhmm",

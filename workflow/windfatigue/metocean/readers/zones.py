@@ -24,12 +24,18 @@ _UTC = re.compile(r"(?i)(?<![a-z])(utc|gmt|zulu)(?![a-z]| offset)")
 _VAGUE = re.compile(
     r"(?i)(?<![a-z])(local(?! (?:grid|datum|coord|depth))|(?:standard|summer|daylight) time|l[sd]?t"
     r"|(?:ahead of|behind|before|after) (?:utc|gmt)|(?:utc|gmt) (?:plus|minus)"
+    r"|(?:eastern|central|mountain|pacific|atlantic|european|beijing|china|japan|korean?|taiwan)"
+    r" time(?![ -]?(?:of|series|stamp|step))|clock\W+[-+]\d+ ?h(?:ours?|rs?)?"
     r"|[ce]es?t|mes?z|[aecmp][sd]t|a[ecwk][sd]t|nz[sd]t|[bhijk]st|msk|sgt|hkt)(?![a-z])"
 )
-_ABOUT_TIME = re.compile(r"(?i)time|date|clock|zone|hour|utc|gmt|\btz\b")
+_ABOUT_TIME = re.compile(
+    r"(?i:time|date|clock|zone|hour|utc|gmt|\btz\b)"
+    # Not AST, ADT or LST, which are also a wave sensor's mode, a sea level and a temperature.
+    r"|(?:\bin|:) (?:[CE]ES?T|MES?Z|[EP][SD]T|A[ECW][SD]T|NZ[SD]T|[BCJK]ST|SGT|HKT)\b"
+)
 _ABOUT_THE_FILE = re.compile(
-    r"(?i)(?<![a-z])(creat|generat|export|download|request|issu|modifi|retriev|print)ed\b"
-    r"[^;]*?\d:\d\d(:\d\d)?\S*( \(?[a-z]{3,4}\b\S*)?"
+    r"(?i)(?<![a-z])((creat|generat|export|download|request|issu|modifi|retriev|print)ed"
+    r"|last updated?)\b[^;]*?\d:\d\d(:\d\d)?\S*( \(?[a-z]{3,4}\b\S*)?"
 )
 _HOURS = {"m": 1 / 60, "s": 1 / 3600}
 
