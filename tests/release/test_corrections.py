@@ -68,7 +68,7 @@ def test_a_corrected_reader_reaches_a_stored_study_whose_runs_still_count(
     assert "The records part was wrong" in (ROOT / "report.html").read_text()
 
     shutil.rmtree(ROOT / "work")
-    result = run_steps()
+    result = run_steps(study_file(estimator={"batch_size": 60, "max_runs": 60}))
     said, truth = capsys.readouterr().out, sample_mean(expected_damage)
     hs = pd.read_csv("a.csv")["hs [m]"].mean()
     assert f"the mean hs is {2 * hs:.3g} and was {hs:.3g}" in said
@@ -77,6 +77,7 @@ def test_a_corrected_reader_reaches_a_stored_study_whose_runs_still_count(
     assert abs(result["damage"][0] - truth) < 3 * result["damage_std"][0] < 0.15 * truth
     assert result["n_reused"] == old["n_runs"] and len(calls()) == result["n_runs"]
     assert set(runs) <= set(pins.runs(ROOT)) and old.campaign in result.corrections
+    assert "teach the surrogate" in result.corrections  # no weights make calm seas stand for rough
     (kept,) = ROOT.glob(f"campaigns/{old.campaign}/lifetime_by_*.nc")
     assert xr.load_dataset(kept)["damage"].equals(old["damage"])
 
@@ -92,10 +93,11 @@ def test_a_corrected_reader_reaches_a_stored_study_whose_runs_still_count(
 def test_runs_survive_two_corrections_that_raised_no_version(here, monkeypatch):
     results = [run_steps(changed(TOY, site=write_records("a.csv"), estimator=MEDIUM))]
     for _ in range(2):
-        with_hs_times(1.05, monkeypatch)
+        with_hs_times(1.02, monkeypatch)
         shutil.rmtree(ROOT / "work")
         results.append(run_steps(study_file(estimator={"max_runs": 13})))
         assert results[-1]["n_reused"] == results[-2]["n_runs"]
+        assert "re-weighted to the corrected site" in results[-1].corrections
         gap = abs(results[-1]["damage"][0] - sample_mean(expected_damage))
         assert gap < 3 * results[-1]["damage_std"][0]
     inherited = xr.load_dataset(ROOT / "campaigns" / results[-1].campaign / "inherited.nc")

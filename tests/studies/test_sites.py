@@ -109,6 +109,7 @@ def test_a_second_site_needs_few_new_runs_and_a_harsher_one_more(here):
         new_runs.append(len(calls()) - before)
         assert (result.converged, result.n_reused, result.n_runs) == (1, runs, runs + new_runs[-1])
         assert abs(result.damage[0] - sample_mean(expected_damage, name)) < 3 * result.damage_std[0]
+        assert ("represent this site poorly" in result.site_warnings) == (name == "harsher")
     assert new_runs[0] < runs / 2
     assert new_runs[1] > new_runs[0]
 

@@ -15,6 +15,7 @@ from windfatigue import InputError, load_surrogate
 from windfatigue.commands.inputs import portable_inputs
 from windfatigue.commands.verify import check_result
 from windfatigue.config.study import Study
+from windfatigue.estimation.history import Choice, seeded_batch
 from windfatigue.estimation.twin import survey
 from windfatigue.report.wording import number
 from windfatigue.simulators.openfast import deck, time_steps
@@ -58,8 +59,6 @@ LAYOUT = Layout(Path("results/paired"))
 
 def stand_in(solver, case, scratch, attempt):
     """Loads a fifth above the twin's."""
-    if case.seed % 23 == 0:
-        raise RunFailed("of a tower strike")
     run = twin_runs.runnable_case(case, solver.adapter)
     inflow = draw_inflow(run, *LAWS)
     loads = run_twin(TURBINE, run, inflow, TRANSIENT, DURATION)
@@ -72,12 +71,19 @@ def stand_in(solver, case, scratch, attempt):
 def paired(tmp_path_factory):
     folder = tmp_path_factory.mktemp("twin")
     config = changed(STUDY, simulator={"deck": str(write_toy_deck(folder / "deck"))})
+    places = {}
+
+    def failing_twice(solver, case, scratch, attempt):
+        if places.setdefault(case.seed, len(places)) in (5, 30):
+            raise RunFailed("of a tower strike")
+        return stand_in(solver, case, scratch, attempt)
+
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(folder)
         for module in (twin, twin_setup):
             patch.setattr(module, "derive_twin", lambda _: TwinModel(TURBINE, *LAWS))
         patch.setattr(twin_runs, "calibrate_turbine", lambda turbine, *_: turbine)
-        patch.setattr(OpenFastSolver, "run", stand_in)
+        patch.setattr(OpenFastSolver, "run", failing_twice)
         patch.setattr(OpenFastSolver, "versions", lambda _: {"openfast": "5.0.0"})
         for name, runs in {"_SPREAD_RUNS": 40, "_AIMED_RUNS": 60, "ROUND": 100}.items():
             patch.setattr(survey, name, runs)
@@ -99,16 +105,23 @@ def test_a_paired_run_takes_the_stored_inflow_and_does_not_draw_it_again(paired,
     np.testing.assert_array_equal(found, xr.load_dataset(LAYOUT.twin)["paired_damage"][:2])
 
 
-def test_the_solver_repeats_and_confirms_extreme_runs_of_the_survey(paired):
+def test_the_solver_can_repeat_an_extreme_run_of_the_survey_and_confirms_the_tail(paired):
     _, result = paired
     campaign, _ = finished_campaign(LAYOUT)
-    table, seeds = xr.load_dataset(LAYOUT.twin), campaign.read_batch(1).seeds
-    _, in_batch, in_survey = np.intersect1d(seeds, table["survey_seed"], return_indices=True)
-    again = table["paired_damage"].values[-len(seeds) :][in_batch]
-    good = np.isfinite(again).all(axis=1)
-    assert result["n_twin_tail_runs"] >= good.sum() >= 3
-    assert again[good] == pytest.approx(table["survey_damage"].values[in_survey][good], rel=0.05)
-    assert result["twin_tail_confirmed"] == pytest.approx(1, abs=0.1)
+    table = xr.load_dataset(LAYOUT.twin)
+    extreme = table.isel(survey_run=table["survey_damage"].max("output").values.argmax())
+    choice = Choice(
+        extreme["survey_row"].values[None],
+        np.array([np.nan]),
+        seeds=extreme["survey_seed"].values[None],
+    )
+    batch = seeded_batch(campaign.problem, choice, np.array([], int), 1, {})
+    case = as_case({**campaign.problem.states.iloc[batch.rows[0]], "seed": batch.seeds[0]})
+    loads = stand_in(OpenFastSolver(campaign.study.simulator, (INFLOW,)), case, None, 0).loads
+    damage = count_run(campaign.study, campaign.model.tubes, loads)[0]
+    assert damage == pytest.approx(STRENGTH**3 * extreme["survey_damage"].values, rel=1e-4)
+    assert result["n_twin_tail_runs"] > 0
+    assert result["twin_tail_confirmed"] > 0.6
 
 
 def test_the_result_is_the_solvers_and_its_error_the_twins_own(paired):

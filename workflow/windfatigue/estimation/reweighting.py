@@ -14,6 +14,8 @@ _RARE_RATIO = (
     3.0  # where the new population is this much denser, the old cases are too few to trust
 )
 _ROWS_PER_BLOCK = 50_000
+# In standard deviations. At 0.05 the intervals held, and at 0.37 only 89 % of them did.
+MOST_IMBALANCE = 0.15
 
 
 def case_weights(problem: Problem, history: History) -> np.ndarray:
@@ -70,3 +72,15 @@ def weight_ratios(old: Problem, new: Problem) -> tuple[np.ndarray, np.ndarray]:
         rows = old.inheritance.rows
         ratios[rows] = ratios[old_rows[tree.query(points(old, old_view.inputs, rows))[1]]]
     return ratios, beyond | ((ratios[nearest] > _RARE_RATIO) & (new.weights > 0))
+
+
+def imbalance(old: Problem, new: Problem, ratios: np.ndarray) -> float:
+    """How far `old`, re-weighted by `ratios`, still lies from `new`: the largest gap between the
+    two in an input's mean, in standard deviations. Neighbours smooth a large shift away."""
+    old_view, new_view = old.rotation or old, new.rotation or new
+    encoder = fit_encoder(np.vstack([old_view.inputs, new_view.inputs]), old_view.periods)
+    ours, theirs = encoder(new_view.inputs), encoder(old_view.inputs)
+    mean = new.weights @ ours
+    spread = np.sqrt(new.weights @ (ours - mean) ** 2)
+    gaps = np.abs(np.average(theirs, axis=0, weights=old.weights * ratios) - mean)
+    return float(np.max(gaps / np.maximum(spread, 1e-9)))

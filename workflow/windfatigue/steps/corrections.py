@@ -130,11 +130,11 @@ def succession_notice(campaign: Campaign) -> list[str]:
         if "predecessor" not in site.ncattrs():
             return []
         change, predecessor = site.site_change, site.predecessor
-    fate = (
-        f"{campaign.n_reused} of its runs are used again, re-weighted to the corrected site."
-        if campaign.n_reused
-        else "Its runs are kept, but this study cannot count them."
-    )
+    fate = "Its runs are kept, but this study cannot count them."
+    if inheritance := campaign.problem.inheritance:
+        weighed = inheritance.stands_for.any() and not campaign.model.twin
+        use = "are re-weighted to the corrected site" if weighed else "teach the surrogate"
+        fate = f"{campaign.n_reused} of its runs {use}."
     return [
         f"The site was corrected after this study began: {change}. The results of the earlier "
         f"campaign, {predecessor}, no longer hold. {fate}"

@@ -22,6 +22,7 @@ from windfatigue.steps.layout import Layout
 from windfatigue.steps.population import with_idling
 from windfatigue.steps.progress import Progress, read_progress
 from windfatigue.steps.reliability_ranges import parameter_medians
+from windfatigue.steps.reuse import reuse_warnings
 from windfatigue.steps.saved_surrogate import DamageSurrogate, fit_surrogate, load_surrogate
 from windfatigue.steps.site import recorded_states
 from windfatigue.steps.solvers import wind_speeds
@@ -176,7 +177,8 @@ def current_result(progress: Progress) -> tuple[xr.Dataset, DamageSurrogate]:
         | _site_errors(campaign, surrogate, result["damage"].values)
     )
     with opening(campaign.folder / "site.nc") as site:
-        result.attrs["site_warnings"] = getattr(site, "warnings", "")
+        of_records = getattr(site, "warnings", "").splitlines()
+    result.attrs["site_warnings"] = "\n".join(of_records + reuse_warnings(campaign))
     result = result.assign_attrs(
         simulator=study.simulator.kind,
         simulator_fingerprint=campaign.model.fingerprint,

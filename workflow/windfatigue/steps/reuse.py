@@ -9,7 +9,12 @@ import xarray as xr
 
 from windfatigue.errors import InputError
 from windfatigue.estimation.history import Batch
-from windfatigue.estimation.reweighting import case_weights, weight_ratios
+from windfatigue.estimation.reweighting import (
+    MOST_IMBALANCE,
+    case_weights,
+    imbalance,
+    weight_ratios,
+)
 from windfatigue.steps.batches import batch_case_ids, batch_cases
 from windfatigue.steps.campaign import Campaign, finished_campaign
 from windfatigue.steps.files import opening, publish, write_dataset
@@ -73,7 +78,8 @@ def _predecessor(campaign: Campaign) -> tuple[Campaign, int] | None:
 
 def inherit_runs(campaign: Campaign) -> Batch | None:
     """None if the campaign has none to inherit."""
-    found = _predecessor(campaign) or (_source(campaign) if campaign.study.reuse else None)
+    predecessor = _predecessor(campaign)
+    found = predecessor or (_source(campaign) if campaign.study.reuse else None)
     if found is None:
         return None
     source, last = found
@@ -83,8 +89,12 @@ def inherit_runs(campaign: Campaign) -> Batch | None:
         _share_file(path := theirs.outcome_path(case), ours.folder / path.name)
 
     history = source.history(last, np.zeros((len(cases), 1)))
-    ratios, beyond = weight_ratios(source.problem, build_problem(campaign.study, campaign.sample))
+    population = build_problem(campaign.study, campaign.sample)
+    ratios, beyond = weight_ratios(source.problem, population)
     stands_for = case_weights(source.problem, history) * ratios[history.rows]
+    gap = imbalance(source.problem, population, ratios)
+    if predecessor and gap > MOST_IMBALANCE:  # nobody asked to rely on them, so they only teach
+        stands_for[:] = 0
     rows, case_state = np.unique(history.rows, return_inverse=True)
     states = source.problem.states.iloc[rows].astype({"idling": "i1"})
     inherited = xr.Dataset(
@@ -101,10 +111,25 @@ def inherit_runs(campaign: Campaign) -> Batch | None:
             "case_state": ("case", case_state.astype("i4"), {"long_name": "the case's state"}),
             "stands_for": ("case", stands_for, {"long_name": "probability that it represents"}),
             "beyond": ("row", beyond.astype("i1"), {"long_name": "1 outside the other site"}),
-        }
+        },
+        attrs={"imbalance": gap},
     )
     write_dataset(inherited, campaign.folder / "inherited.nc", campaign.study, "Reused cases")
 
     assert campaign.problem.inheritance is not None
     run_rows = np.repeat(campaign.problem.inheritance.rows, campaign.study.estimator.seeds_per_case)
     return Batch(run_rows, np.array([case.seed for case in cases]), np.full(len(cases), np.nan), {})
+
+
+def reuse_warnings(campaign: Campaign) -> list[str]:
+    inheritance = None if campaign.study.parameters else campaign.problem.inheritance
+    if inheritance is None or not inheritance.stands_for.any():
+        return []
+    with opening(campaign.folder / "inherited.nc") as file:
+        if (gap := getattr(file, "imbalance", 0.0)) <= MOST_IMBALANCE:
+            return []
+    return [
+        f"The runs of '{campaign.study.reuse}' represent this site poorly: after re-weighting, the "
+        f"mean of a site variable is still {gap:.2f} standard deviations off, so the interval can "
+        "be too narrow. Run the study without `reuse` before you sign it off."
+    ]
