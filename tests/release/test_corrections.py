@@ -15,6 +15,7 @@ from studies.running import TOY, calls, changed, run_steps, sample_mean, write_r
 from studies.toy_solver import expected_damage
 from windfatigue import InputError, versions
 from windfatigue.cli import main
+from windfatigue.simulators.openfast import unused_values
 from windfatigue.steps import counting, site, solvers
 
 ROOT, RELEASED = Path("results/toy"), Path("results/study")
@@ -199,3 +200,17 @@ def test_records_that_are_now_refused_leave_the_result_in_place(released, monkey
     command("status")
     said = capsys.readouterr().out
     assert "finished" in said and "may be affected too: say which convention" in said
+
+
+def test_a_dead_override_that_a_release_accepted_is_told_and_costs_no_run(released, monkeypatch):
+    released("openfast")
+    config = study_file(simulator={"overrides": {"OpenFAST": {"MooringFile": "other.dat"}}})
+    config = changed(config, estimator={"initial_size": 2, "max_runs": 4, "batch_size": 2})
+    with pytest.raises(InputError, match="would have no effect"):
+        run_steps(config)
+    with monkeypatch.context() as as_released:
+        as_released.setattr(unused_values, "check_user_values", lambda *_: [])
+        old = run_steps(config)
+    runs, result = pins.runs(RELEASED), run_steps(config)
+    assert (result.campaign, pins.runs(RELEASED)) == (old.campaign, runs)
+    assert "MooringFile would have no effect" in result.deck_warnings

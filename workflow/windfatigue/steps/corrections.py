@@ -9,6 +9,7 @@ from windfatigue.config.study import Study
 from windfatigue.errors import InputError
 from windfatigue.steps.batches import batch_case_ids
 from windfatigue.steps.campaign import Campaign
+from windfatigue.steps.deck_warnings import value_warnings
 from windfatigue.steps.files import opening, publish, stored_versions
 from windfatigue.steps.layout import Layout
 from windfatigue.steps.model import Model, read_model
@@ -145,7 +146,10 @@ def outdated(campaign: Campaign, result: Path) -> list[str]:
     """Warnings for a stored `result` that the present code would not give. It changes nothing."""
     study, model, stored = campaign.study, campaign.model, _versions_of(result)
     found = _evaluation_corrections(study, model.twin, stored)
+    warnings = []
     try:
+        if corrected_since(stored, ["openfast_log"]):  # that version checked no value either
+            warnings += _unsound_runs(study, campaign.layout, model) + value_warnings(study)
         if corrected_since(stored, _SITE):
             change = site_change(StoredSite.read(campaign.folder), study, model.hub_height)
             found += [_site_notice(change, stored)] * bool(change)
@@ -154,7 +158,4 @@ def outdated(campaign: Campaign, result: Path) -> list[str]:
         if corrected_since(stored, FIRST):
             found.append(f"Its inputs cannot be read now, so they may be affected too: {error}")
     warning = " ".join(["OUTDATED: an earlier windfatigue made this result.", *found])
-    warnings = [f"{warning} Run snakemake to bring it up to date."] * bool(found)
-    if corrected_since(stored, ["openfast_log"]):
-        warnings += _unsound_runs(study, campaign.layout, model)
-    return warnings
+    return [f"{warning} Run snakemake to bring it up to date."] * bool(found) + warnings

@@ -8,7 +8,7 @@ from scipy.special import exprel
 from windfatigue.config.simulator import Builtin, OpenFast
 from windfatigue.config.study import Study
 from windfatigue.errors import InputError
-from windfatigue.steps.solvers import OpenFastSolver, deck_path
+from windfatigue.steps.solvers import OpenFastSolver, deck_path, solver_for
 
 _ENOUGH_BUILD_UP = 0.95
 
@@ -46,14 +46,18 @@ def _short_transient(settings: OpenFast) -> list[str]:
     ]
 
 
-def _deck_values(settings: OpenFast) -> list[str]:
+def value_warnings(study: Study) -> list[str]:
+    """Of values that the study sets or the deck holds, and that no run uses."""
+    solver = solver_for(study, ())
+    if not isinstance(solver, OpenFastSolver):
+        return []
     from windfatigue.simulators.openfast.deck import read_deck
     from windfatigue.simulators.openfast.events import event_warnings
-    from windfatigue.simulators.openfast.unused_values import check_user_values
 
-    adapter = OpenFastSolver(settings, ()).adapter
-    deck = read_deck(adapter.deck, adapter.overrides)
-    return check_user_values(deck, adapter) + event_warnings(deck, adapter)
+    adapter = solver.adapter
+    return solver.check_values() + event_warnings(
+        read_deck(adapter.deck, adapter.overrides), adapter
+    )
 
 
 def _generic_controller(path: Path, overrides: dict, effect: str) -> list[str]:
@@ -72,7 +76,7 @@ def deck_warnings(study: Study, twin: bool) -> list[str]:
         return _generic_controller(Path(settings.deck).expanduser(), {}, effect)
     if not isinstance(settings, OpenFast):
         return []
-    warnings = _deck_values(settings) + _short_transient(settings)
+    warnings = value_warnings(study) + _short_transient(settings)
     if twin:
         effect = "The twin has a generic one, which costs runs but adds no bias."
         warnings += _generic_controller(deck_path(settings), settings.overrides, effect)

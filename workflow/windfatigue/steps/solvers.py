@@ -15,7 +15,7 @@ from windfatigue.simulators.builtin import MODEL_VERSION
 from windfatigue.simulators.run import SECTION_COMPONENTS, Case, RunOutput
 from windfatigue.steps.builtin_turbine import builtin_turbine, turbine_identity
 from windfatigue.steps.files import file_digest
-from windfatigue.steps.layout import RESULTS
+from windfatigue.steps.layout import RESULTS, Layout
 from windfatigue.versions import raised
 
 if TYPE_CHECKING:
@@ -84,7 +84,7 @@ def solver_for(study: Study, channels: tuple[str, ...]) -> Solver:
         return BuiltinSolver(settings)
     if isinstance(settings, Command):
         return CommandSolver(settings, study.site.hub_height or _COMMAND_HUB_HEIGHT)
-    return OpenFastSolver(settings, channels)
+    return OpenFastSolver(settings, channels, Layout(RESULTS / study.name))
 
 
 @dataclass(frozen=True)
@@ -173,6 +173,7 @@ def deck_path(settings: OpenFast) -> Path:
 class OpenFastSolver:
     settings: OpenFast
     channels: tuple[str, ...]
+    layout: Layout | None = None  # of the study, which may hold runs of this very model
 
     @property
     def adapter(self) -> "OpenFastSettings":
@@ -252,13 +253,10 @@ class OpenFastSolver:
 
     def structure(self, extras: Mapping[str, float] | None = None) -> Structure:
         """Raises InputError for a deck value of the study's that cannot take effect."""
-        from windfatigue.simulators.openfast.deck import read_deck
-        from windfatigue.simulators.openfast.unused_values import check_user_values
-
         unknown = [name for name in self.settings.deck_columns if name not in (extras or {})]
         values = {**dict.fromkeys(unknown, _TRIAL_VALUES[0]), **(extras or {})}
-        structure, adapter = self._structure(values), self.adapter
-        check_user_values(read_deck(adapter.deck, adapter.overrides), adapter)
+        structure = self._structure(values)
+        self.check_values()
         for name in unknown:
             if self._structure(values | {name: _TRIAL_VALUES[1]}) != structure:
                 raise InputError(
@@ -266,6 +264,26 @@ class OpenFastSolver:
                     "size, which winds and stresses take as fixed."
                 )
         return structure
+
+    def check_values(self) -> list[str]:
+        """Refuse a deck value of the study's that cannot take effect. Returns warnings.
+
+        A model that has runs is only warned of one, since removing it would cost those runs.
+        """
+        from windfatigue.simulators.openfast.deck import read_deck
+        from windfatigue.simulators.openfast.unused_values import UnusedValues, check_user_values
+        from windfatigue.steps.model import stored_models
+
+        adapter = self.adapter
+        try:
+            return check_user_values(read_deck(adapter.deck, adapter.overrides), adapter)
+        except UnusedValues as unused:
+            if not (self.layout and stored_models(self.layout, self.definition(), ())):
+                raise
+            return [
+                f"{line} The result does not reflect that value; a new study would refuse it."
+                for line in str(unused).splitlines()[:-1]
+            ]
 
     def _structure(self, values: Mapping[str, float]) -> Structure:
         from windfatigue.simulators.openfast import describe_deck

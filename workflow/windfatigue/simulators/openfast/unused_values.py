@@ -28,6 +28,10 @@ _IEC_MODELS = ("IECKAI", "IECVKM", "MODVKM", "API")
 _RIGHTLY_OFF = (("ROSCO", "SU_Mode"), ("ROSCO", "SD_Mode"), ("ServoDyn", "YCMode"))
 
 
+class UnusedValues(InputError):
+    """Values that are meant to change the loads and cannot: a line each, and then the remedy."""
+
+
 @dataclass(frozen=True)
 class _Given:
     """An override, or with a `value` of None the target of a column or a parameter."""
@@ -76,7 +80,9 @@ def check_user_values(deck: Deck, settings: OpenFastSettings) -> list[str]:
         elif found:
             warnings.append(f"{each.name} has no effect: {found[0].reason}.")
     if refusals:
-        raise InputError("\n".join([*refusals, "Remove such a value, or switch on what uses it."]))
+        raise UnusedValues(
+            "\n".join([*refusals, "Remove such a value, or switch on what uses it."])
+        )
     if (model := wind.text("TurbModel").upper()) not in _IEC_MODELS:
         warnings.append(f"TurbSim's model {model} does not use the site's turbulence (wind_std).")
     return warnings
