@@ -1,12 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
+RUNNABLE := .venv/runnable
 INSTALLED := .venv/installed
+PIP := $(BIN)/pip install --quiet --constraint envs/requirements.txt
 # For example: make run ARGS="--configfile study.yaml"
 ARGS ?=
 
 .PHONY: run test lint docs install
 
-run: $(INSTALLED)
+run: $(RUNNABLE)
 	$(BIN)/snakemake --quiet all $(ARGS)
 
 test: $(INSTALLED)
@@ -24,10 +26,17 @@ docs: $(INSTALLED)
 
 install: $(INSTALLED)
 
-$(INSTALLED): envs/requirements.txt pyproject.toml
+$(RUNNABLE): envs/requirements.txt pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "windfatigue needs Python 3.11 or later: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --requirement envs/requirements.txt
-	$(BIN)/pip install --quiet --no-deps --no-build-isolation --editable .
-	$(BIN)/python -m windfatigue.steps.compile
-	touch $@
+	@echo "Installing windfatigue and the packages that it runs on into .venv. This takes a minute or two."
+	@$(PYTHON) -m venv .venv
+	@$(PIP) hatchling editables
+	@$(PIP) --no-build-isolation --editable .
+	@echo "Compiling the builtin model and the cycle counter. This takes about a minute, and is done once."
+	@$(BIN)/python -m windfatigue.steps.compile
+	@touch $@
+
+$(INSTALLED): $(RUNNABLE)
+	@echo "Installing the tools for tests and linting."
+	@$(PIP) --requirement envs/requirements.txt
+	@touch $@
