@@ -76,6 +76,14 @@ def estimate_mean(
             some of its most extreme runs, to check them. A poor twin costs runs. Its NaN counts
             as 0.
         options: further keys of a study's `estimator` section, such as `{"trend": "linear"}`.
+
+    Example:
+        The mean of x³ from 0 to 2 is 2.
+
+        >>> sample = pd.DataFrame({"x": (np.arange(1000) + 0.5) / 500})
+        >>> found = estimate_mean(lambda cases: cases.x**3, sample, stochastic=False)
+        >>> print(f"{found.mean:.1f}", found.converged, found.n_runs < 100)
+        2.0 True True
     """
     named = {
         "method": method,

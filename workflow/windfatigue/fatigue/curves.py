@@ -23,6 +23,11 @@ class SNCurve:
     to the next where the two meet, and the last has no cut-off. A wall thicker than
     `reference_thickness` (m) multiplies S by (thickness / reference) ** `thickness_exponent`
     (DNV-RP-C203, section 2.4.3). For a T-N curve, S is tension range / breaking strength.
+
+    >>> from windfatigue import miner_damage
+    >>> curve = SNCurve(slopes=[3], log_intercepts=[12])
+    >>> print(f"{miner_damage([0, 100, 0], curve):.3e}")
+    1.000e-06
     """
 
     slopes: tuple[float, ...]

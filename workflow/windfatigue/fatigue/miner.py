@@ -31,6 +31,13 @@ def miner_damage(
         range by 1 - mean / ultimate_strength. A compressive mean gets no credit.
     thickness : of the wall, or the weld's effective one, in m. If given, the curve's thickness
         effect applies.
+
+    Examples
+    --------
+    One cycle of 100 MPa on the D curve in air, for which N = 10^12.164 / 100³:
+
+    >>> print(f"{miner_damage([0, 100, 0], 'DNV-D-air'):.3e}")
+    6.855e-07
     """
     cycles, bounds = count_rows(as_signals(stress, dimensions=1)[np.newaxis], residue)
     return float(_damage(cycles, bounds, curve, ultimate_strength, thickness)[0])

@@ -67,6 +67,12 @@ def read_records(
     `measurement_height` is there if the files state it.
 
     Raises `InputError` if any file is unreadable, ambiguous, malformed or without a usable row.
+
+    >>> from pathlib import Path
+    >>> header = "time,wind speed (knots),wind dir (deg),Hs (m),Tp (s),wave dir (deg)"
+    >>> _ = Path("buoy.csv").write_text(f"{header}\\n2024-01-31 12:00,20,270,1.5,7,260\\n")
+    >>> print(f"{read_records('buoy.csv')['wind_speed'].item():.2f} m/s")
+    10.29 m/s
     """
     options = ReadOptions(
         columns or {},

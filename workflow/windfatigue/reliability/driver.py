@@ -88,6 +88,15 @@ def estimate_failure_probability(
         max_runs: left out, 500 for each function with a surrogate, and 10 million without.
         batch_size: the most rows in one call. A surrogate method learns this many at a time.
         options: `learning` ("u", "eff" or "h"), `initial_size`, `population_size`, `neurons`.
+
+    Example:
+        The margin is normal with mean 3 and deviation 1, so the probability is Φ(−3).
+
+        >>> from scipy import stats
+        >>> laws = {"resistance": stats.norm(5, 0.8), "load": stats.norm(2, 0.6)}
+        >>> found = estimate_failure_probability(lambda x: x.resistance - x.load, laws, "form")
+        >>> print(f"{found.probability:.2e}")
+        1.35e-03
     """
     named = {
         "method": method,

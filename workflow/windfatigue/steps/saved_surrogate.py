@@ -114,7 +114,13 @@ def fit_surrogate(
 
 
 def load_surrogate(path: str | os.PathLike[str]) -> DamageSurrogate:
-    """The surrogate in a study's `surrogate.nc`. It has no interval, and is no result to sign."""
+    """The surrogate in a study's `surrogate.nc`. It has no interval, and is no result to sign.
+
+    >>> surrogate = load_surrogate("results/study/surrogate.nc")
+    >>> wind = {"wind_speed": [8, 12], "wind_std": 1.4, "wind_direction": 270}
+    >>> surrogate(wind | {"hs": 2, "tp": 7, "wave_direction": 240})["mudline_090"].shape
+    (2,)
+    """
     dataset = read_dataset(Path(path))
     if "operating_winds" not in dataset.attrs:
         raise InputError(f"{path} is not a study's surrogate.nc.")

@@ -39,6 +39,13 @@ def simulate_loads(case: Mapping[str, Any]) -> xr.Dataset:
     ------
     InputError
         If a value is missing, not finite, or negative where it cannot be.
+
+    Examples
+    --------
+    >>> wind = {"wind_speed": 14, "wind_std": 1.8, "wind_direction": 270}
+    >>> loads = simulate_loads(wind | {"hs": 2, "tp": 7, "wave_direction": 240, "seed": 1})
+    >>> loads["mudline_fore_aft"].shape
+    (6000,)
     """
     turbine = load_turbine()
     checked = _read_case(case, turbine)
