@@ -21,10 +21,11 @@ TWINS = {
     "cubic-coarse": ["good", "bad", "x60/400", "x5/100"],
     "heavy-tail": ["good", "x15/200"],
     "formula": ["good"],
-    "ring": ["good", "x15/200", "x5/50"],
-    "dynamics": ["good"],
+    "ring": ["good", "bad", "x15/200", "x5/50"],
+    "dynamics": ["good", "bad", "x15/200"],
 }
-_REPEATS_WITHOUT_TWIN = 10  # only their mean number of runs is used
+# These are slow, and serve mostly for their mean number of runs.
+_REPEATS_WITHOUT_TWIN = dict.fromkeys(PROBLEMS, 10) | {"ring": 50}
 
 
 def one_repeat(name, twin, seed):
@@ -86,7 +87,7 @@ def main():
         {"problem": name, "twin": twin, "seed": seed}
         for seed in range(given.repeats)
         for name in given.problems
-        for twin in given.twins or [*TWINS[name], *["none"] * (seed < _REPEATS_WITHOUT_TWIN)]
+        for twin in given.twins or [*TWINS[name], *["none"] * (seed < _REPEATS_WITHOUT_TWIN[name])]
         if "/" in twin or twin in twin_problem(name).twins
     ]
     print_table(repeated(one_repeat, wanted, given.store))

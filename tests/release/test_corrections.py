@@ -214,3 +214,13 @@ def test_a_dead_override_that_a_release_accepted_is_told_and_costs_no_run(releas
     runs, result = pins.runs(RELEASED), run_steps(config)
     assert (result.campaign, pins.runs(RELEASED)) == (old.campaign, runs)
     assert "MooringFile would have no effect" in result.deck_warnings
+
+
+def test_a_twin_study_keeps_its_twin_and_its_runs_when_its_site_is_corrected(released, monkeypatch):
+    released("twin")
+    old = xr.load_dataset(RELEASED / "lifetime.nc")
+    with_hs_times(1.02, monkeypatch)
+    result = run_steps(study_file(estimator={"max_runs": 4}))
+    assert (result["n_reused"], result["n_runs"], len(pins.runs(RELEASED)) - 1) == (8, 12, 12)
+    np.testing.assert_allclose(result["case_damage"][:8], old["case_damage"], 1e-6)
+    assert "8 of its runs teach the surrogate" in result.corrections
