@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from windfatigue.estimation.history import History
 from windfatigue.estimation.problem import Inheritance, Problem
-from windfatigue.surrogates.features import fit_encoder
+from windfatigue.surrogates.features import Encoder, fit_encoder
 
 _NEIGHBOURS = 48
 _RARE_RATIO = (
@@ -42,13 +42,18 @@ def pooled(problem: Problem, history: History) -> tuple[Problem, History]:
     return replace(problem, inheritance=Inheritance(history.rows, stands_for, beyond)), one_batch
 
 
+def _common_encoder(old: Problem, new: Problem) -> Encoder:
+    old_view, new_view = old.rotation or old, new.rotation or new
+    return fit_encoder(np.vstack([old_view.inputs, new_view.inputs]), old_view.periods)
+
+
 def weight_ratios(old: Problem, new: Problem) -> tuple[np.ndarray, np.ndarray]:
     """How much likelier each row of `old` is in `new`, and the rows of `new` that `old` hardly has.
 
     Each new row hands its weight to its nearest old rows. No density is fitted, and none is lost.
     """
     old_view, new_view = old.rotation or old, new.rotation or new
-    encoder = fit_encoder(np.vstack([old_view.inputs, new_view.inputs]), old_view.periods)
+    encoder = _common_encoder(old, new)
 
     def points(problem: Problem, inputs: np.ndarray, rows: np.ndarray) -> np.ndarray:
         flags = problem.states.select_dtypes("bool").to_numpy()[rows]
@@ -77,9 +82,8 @@ def weight_ratios(old: Problem, new: Problem) -> tuple[np.ndarray, np.ndarray]:
 def imbalance(old: Problem, new: Problem, ratios: np.ndarray) -> float:
     """How far `old`, re-weighted by `ratios`, still lies from `new`: the largest gap between the
     two in an input's mean, in standard deviations. Neighbours smooth a large shift away."""
-    old_view, new_view = old.rotation or old, new.rotation or new
-    encoder = fit_encoder(np.vstack([old_view.inputs, new_view.inputs]), old_view.periods)
-    ours, theirs = encoder(new_view.inputs), encoder(old_view.inputs)
+    encoder = _common_encoder(old, new)
+    ours, theirs = (encoder((problem.rotation or problem).inputs) for problem in (new, old))
     mean = new.weights @ ours
     spread = np.sqrt(new.weights @ (ours - mean) ** 2)
     gaps = np.abs(np.average(theirs, axis=0, weights=old.weights * ratios) - mean)

@@ -9,6 +9,7 @@ import pandas as pd
 from windfatigue.estimation.failure_regions import Wording, locate_failures
 from windfatigue.metocean.steepness import steepness
 from windfatigue.steps.batches import batch_case_ids, batch_cases
+from windfatigue.steps.population import direction_columns
 
 _MISALIGNMENT, _STEEPNESS = "the angle between wind and waves", "the steepness 2π·hs/(g·tp²)"
 _UNITS = {"wind_speed": " m/s", "wind_std": " m/s", "hs": " m", "tp": " s", _MISALIGNMENT: "°"}
@@ -28,7 +29,7 @@ def failure_location(
         if name not in waiting
     ]
     states = pd.DataFrame([values for _, values in runs]).drop(columns="seed")
-    directions = [name for name in states if name.lower().endswith("direction")]
+    directions = direction_columns(states)
     # Solvers often fail by these two, which no range of a single site variable describes.
     turn = states["wind_direction"] - states["wave_direction"]
     states[_MISALIGNMENT] = np.abs((turn + 180) % 360 - 180)

@@ -57,16 +57,19 @@ def campaign_settings(study: Study) -> dict[str, Any]:
     """All besides the simulator that a sequence of batches belongs to."""
     records = expand_paths(study.site.records) if study.site.records else []
     not_settings: Any = {"records": True, "per_file": True, "ndbc": {"url"}}
-    # By each file's content and not by its name, which an archive changes.
+    # A file goes by its content, since an archive changes its name. A download keeps its name.
+    files = {path: file_digest(path) for path in records}
+    named = files or {path: path.name for path in downloaded_records(study.site)}
     own_options = [
-        digest(file_digest(path) if records else path.name, study.site.own_options(path))
-        for path in (records or downloaded_records(study.site) if study.site.per_file else ())
+        digest(name, study.site.own_options(path))
+        for path, name in named.items()
+        if study.site.per_file
     ]
     speeds = wind_speeds(study)
     laws = {name: law.model_dump(exclude_none=True) for name, law in study.parameters.items()}
     return {
         "site": study.site.model_dump(mode="json", exclude=not_settings, exclude_defaults=True),
-        "records": sorted(map(file_digest, records)),
+        "records": sorted(files[path] for path in records),
         **({"per_file": sorted(own_options)} if own_options else {}),
         "seed": study.seed,
         "availability": study.availability,

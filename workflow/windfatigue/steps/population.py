@@ -58,7 +58,7 @@ def build_problem(study: Study, sample: xr.Dataset, inherited: xr.Dataset | None
     return Problem(
         states=states,
         weights=np.pad(weights, (0, len(extra))),
-        periodic=dict.fromkeys(_directions(states), 360.0),
+        periodic=dict.fromkeys(direction_columns(states), 360.0),
         stochastic=True,
         seed=study.seed,
         extra_rows=np.arange(size, len(states)),
@@ -68,7 +68,7 @@ def build_problem(study: Study, sample: xr.Dataset, inherited: xr.Dataset | None
     )
 
 
-def _directions(states: pd.DataFrame) -> list[str]:
+def direction_columns(states: pd.DataFrame) -> list[str]:
     return [name for name in states if name.lower().endswith("direction")]
 
 
@@ -100,7 +100,7 @@ def rotation(study: Study, states: pd.DataFrame) -> Rotation | None:
     """For an axisymmetric structure, whose loads depend on directions relative to the wind."""
     if study.x_bearing != "downwind" or study.gives_damage:
         return None
-    directions = _directions(states)
+    directions = direction_columns(states)
     others = states.drop(columns=[*directions, "idling"])
     wind = states["wind_direction"].to_numpy()
     misalignments = [(wind - states[name]) % 360 for name in directions if name != "wind_direction"]

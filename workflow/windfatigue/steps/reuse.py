@@ -122,7 +122,7 @@ def inherit_runs(campaign: Campaign) -> Batch | None:
 
 
 def reuse_warnings(campaign: Campaign) -> list[str]:
-    inheritance = None if campaign.study.parameters else campaign.problem.inheritance
+    inheritance = campaign.problem.inheritance
     if inheritance is None or not inheritance.stands_for.any():
         return []
     with opening(campaign.folder / "inherited.nc") as file:

@@ -71,9 +71,13 @@ class Atlas:
         usual = self.spread[rows] + np.abs(self.expected[rows])
         return np.where(np.abs(gaps) <= _WILD * usual, gaps, gaps * 0)
 
+    def importance(self, everything: bool) -> np.ndarray:
+        """(h,) one over the mean's size at the hot spots that matter, and 0 at the others."""
+        return contenders(self.mean, everything) / np.where(self.mean != 0, np.abs(self.mean), 1)
+
     def size(self, values: np.ndarray, everything: bool) -> np.ndarray:
         """(N,) one figure of `values` (N, m) for each row, over the hot spots that matter."""
-        importance = contenders(self.mean, everything) / np.where(self.mean != 0, self.mean, 1)
+        importance = self.importance(everything)
         rows = np.arange(len(values))
         return np.concatenate(
             [

@@ -5,13 +5,12 @@ is therefore a stratum of its own, sampled in two phases: the survey finds its r
 simulator repeats some of them with the same state and seed. docs/twin.md has the equations.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from windfatigue.estimation.history import Choice
-from windfatigue.estimation.methods.auto.readout import contenders
 from windfatigue.estimation.twin.survey import ROUND, Survey
 
 # Of the survey's runs. The 40 random cases that a study needs hold two such runs on average, so
@@ -72,8 +71,7 @@ class Tail:
 
     @cached_property
     def _importance(self) -> np.ndarray:
-        mean = self.survey.atlas.mean
-        return contenders(mean, self.everything) / np.where(mean != 0, np.abs(mean), 1)
+        return self.survey.atlas.importance(self.everything)
 
     def _terms(self, rows: np.ndarray, values: np.ndarray) -> np.ndarray:
         """(k, h) what `values` (k, m) would be as terms of the survey's mean."""
@@ -111,7 +109,7 @@ class Tail:
         """The survey with no deviation in its tail."""
         survey, outputs = self.survey, self.survey.outputs.copy()
         outputs[self.members] = survey.atlas.expected[survey.rows[self.members]]
-        return Survey(survey.atlas, survey.rows, survey.seeds, survey.stands_for, outputs)
+        return replace(survey, outputs=outputs)
 
     @property
     def rows(self) -> np.ndarray:
@@ -196,11 +194,9 @@ class Tail:
                 best = int(np.argmax(np.where(free, np.minimum(gaps, reach) + own / own.sum(), -1)))
                 chosen.append(best)
                 gaps = np.minimum(gaps, np.abs(position - position[best]))
-                free &= self.rows != self.rows[best] if self._exact else np.arange(len(own)) != best
+                free[best] = False
+                if not self.survey.atlas.problem.stochastic:  # no row may be run twice
+                    free &= self.rows != self.rows[best]
         picked = self.members[chosen]
         rows, seeds = self.survey.rows[picked], self.survey.seeds[picked]
         return Choice(rows, np.full(len(rows), np.nan), seeds=seeds)
-
-    @property
-    def _exact(self) -> bool:
-        return not self.survey.atlas.problem.stochastic
